@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.ccallback import CFunc
 
 from ._cache import DigestCache, cache_folder
 
@@ -18,6 +19,16 @@ def _compile(function: Function, fastmath: set[str], allocates: bool) -> Functio
     if folder is not None and dispatcher is not function:  # the same under NUMBA_DISABLE_JIT
         dispatcher._cache = DigestCache(function, folder)
     return cast(Function, dispatcher)
+
+
+def c_function(function: Callable[..., Any], signature: Any) -> Any:
+    """Compile a function now, like `kernel`, into a ``numba.cfunc`` that C can call."""
+    options = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
+    compiled: Any = CFunc(function, (signature.args, signature.return_type), {}, options)
+    if (folder := cache_folder()) is not None:
+        compiled._cache = DigestCache(function, folder)
+    compiled.compile()
+    return compiled
 
 
 def kernel(function: Function) -> Function:

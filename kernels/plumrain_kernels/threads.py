@@ -4,6 +4,7 @@ Numba's ``parallel=True`` aborts under other libraries' threads or kills forked 
 its threading layer. Plain threads that call GIL-free kernels do neither, and scale as well.
 """
 
+import contextlib
 import os
 import threading
 from collections import deque
@@ -51,6 +52,16 @@ def set_threads(count: int | None) -> None:
     if count is not None and not 1 <= count <= _MOST_THREADS:
         raise ValueError(f"the number of threads is {count}; it must be from 1 to {_MOST_THREADS}")
     _requested = count
+
+
+@contextlib.contextmanager
+def inline() -> Iterator[None]:
+    """Keep this thread's kernels on it, where another library already has a thread for each core."""
+    before, _worker.inside = getattr(_worker, "inside", False), True
+    try:
+        yield
+    finally:
+        _worker.inside = before
 
 
 def _executor(threads: int) -> ThreadPoolExecutor:

@@ -25,6 +25,8 @@ __all__ = [
 
 _SUBPACKAGES = (
     "budget",
+    "bulk",
+    "capi",
     "convergence",
     "cumulus",
     "hail",

@@ -58,8 +58,7 @@ def existing_file(model: object, what: str, names: str) -> Path:
     return Path(model)
 
 
-def load_model(path: PathLike, kind: str, build: Callable[[dict[str, Any]], Model]) -> Model:
-    """Read a model of this kind; whatever is wrong with the file becomes an error that names it."""
+def _document(path: PathLike) -> dict[str, Any]:
     try:
         with Path(path).open("rb") as file:
             data = file.read(MOST_BYTES + 1)
@@ -79,6 +78,17 @@ def load_model(path: PathLike, kind: str, build: Callable[[dict[str, Any]], Mode
             f"{path}: has format version {document['format_version']}, and this plumrain reads "
             f"version {FORMAT_VERSION}; upgrade plumrain"
         )
+    return document
+
+
+def kind_of(path: PathLike) -> str:
+    """Tell what kind of model a file holds."""
+    return str(_document(path).get("kind"))
+
+
+def load_model(path: PathLike, kind: str, build: Callable[[dict[str, Any]], Model]) -> Model:
+    """Read a model of this kind; whatever is wrong with the file becomes an error that names it."""
+    document = _document(path)
     if document.get("kind") != kind:
         raise InputError(f"{path}: holds a {document.get('kind')!r} model where a {kind!r} one is needed")
     try:

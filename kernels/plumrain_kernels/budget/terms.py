@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._jit import allocating_kernel, kernel
-from .._lanes import WIDTH, Lanes, load, repeat, store
+from .._lanes import WIDTH, Lanes, load, repeat, store, total
+from .._pointers import array_at, floats_at, integers_at, on_stack
 from .._types import Floats, Integers
-from ..constants import DRY_HEAT_CAPACITY, GRAVITY, LATENT_HEAT
+from ..constants import DRY_HEAT_CAPACITY, GRAVITY, LATENT_HEAT, REFERENCE_PRESSURE
+from ..thermodynamics import KAPPA
 
 #: What is known at each level, in SI. Transport is +V·∇, and storage ∂/∂t.
 MEANS = (
@@ -27,6 +29,8 @@ TERMS = ("uncorrected_omega", "omega", "divergence", "q1", "q2", "temperature_de
 TEMPERATURE, HUMIDITY, DIVERGENCE, HEAT_TRANSPORT, WATER_TRANSPORT = range(0, 5 * WIDTH, WIDTH)
 HEAT_STORAGE, WATER_STORAGE = 5 * WIDTH, 6 * WIDTH
 RAW_OMEGA, OMEGA, CORRECTED, Q1, Q2, _HEAT_DESCENT, _WATER_DESCENT = range(0, 7 * WIDTH, WIDTH)
+#: The workspace for a level: those two rows, and its Exner function.
+LEVEL_SIZE = (len(MEANS) + len(TERMS)) * WIDTH + 1
 
 
 class Frame(NamedTuple):
@@ -87,6 +91,68 @@ def column_terms(frame: Frame, time: int, means: Floats, out: Floats) -> tuple[L
     return drying, heating
 
 
+@kernel
+def _one_time(
+    frame: Frame, time: int, means: Floats, workspace: Floats, terms: Floats
+) -> tuple[float, float]:
+    """Run `column_terms` on plain profiles: `means` and `terms` are by (quantity, level)."""
+    levels = frame.pressure.size
+    column = array_at(floats_at(workspace, 0), (levels, len(MEANS) * WIDTH))
+    out = array_at(floats_at(workspace, column.size), (levels, len(TERMS) * WIDTH))
+    for level in range(levels):
+        for mean in range(len(MEANS)):
+            store(column, level, mean * WIDTH, means[mean, level])
+    drying, heating = column_terms(frame, time, column, out)
+    for level in range(frame.first[time], frame.end[time]):
+        for term in range(len(TERMS)):
+            terms[term, level] = out[level, term * WIDTH]
+    return total(drying) / WIDTH, total(heating) / WIDTH
+
+
+@allocating_kernel
+def budget_workspace(levels: int) -> Floats:
+    """Allocate the workspace of `budget_one`, for up to this many levels."""
+    return np.empty(levels * LEVEL_SIZE)
+
+
+@kernel
+def budget_one(
+    pressure: Floats,
+    surface_pressure: float,
+    surface_omega: float,
+    power: int,
+    means: Floats,
+    workspace: Floats,
+    terms: Floats,
+) -> tuple[float, float]:
+    """Work out the budget of one time, with no allocation.
+
+    Parameters
+    ----------
+    pressure
+        Two or more levels above the ground, falling (Pa).
+    surface_pressure, surface_omega, power
+        As in `Frame`.
+    means, terms
+        The `MEANS` by (mean, level), and an array (term, level) that receives the `TERMS`.
+    workspace
+        From `budget_workspace`.
+
+    Returns
+    -------
+    float, float
+        The column's Q2 and Q1 as rain (kg/m²/s), without surface fluxes or radiation.
+    """
+    levels, spare = pressure.size, on_stack()
+    exner = array_at(floats_at(workspace, levels * (LEVEL_SIZE - 1)), levels)
+    for level in range(levels):
+        exner[level] = (pressure[level] / REFERENCE_PRESSURE) ** KAPPA
+    surface, span = array_at(spare, 2), array_at(integers_at(spare, 2), 2)
+    surface[0], surface[1], span[0], span[1] = surface_pressure, surface_omega, 0, levels
+    frame = Frame(pressure, exner, surface[:1], surface[1:], span[:1], span[1:], power)
+    return _one_time(frame, 0, means, workspace, terms)
+
+
 @allocating_kernel
 def budget_terms(frame: Frame, means: Floats) -> tuple[Floats, Floats]:
     """Give the `TERMS` (term, time, level) from the `MEANS` (mean, time, level), with NaN outside the frame.
@@ -95,18 +161,8 @@ def budget_terms(frame: Frame, means: Floats) -> tuple[Floats, Floats]:
     """
     _, times, levels = means.shape
     terms, rain = np.full((len(TERMS), times, levels), math.nan), np.full((2, times), math.nan)
-    column, out = np.empty((levels, len(MEANS) * WIDTH)), np.empty((levels, len(TERMS) * WIDTH))
+    workspace = budget_workspace(levels)
     for time in range(times):
-        if frame.end[time] <= frame.first[time]:
-            continue
-        for level in range(levels):
-            for mean in range(len(MEANS)):
-                store(column, level, mean * WIDTH, means[mean, time, level])
-        drying, heating = column_terms(frame, time, column, out)
-        for level in range(frame.first[time], frame.end[time]):
-            for term in range(len(TERMS)):
-                terms[term, time, level] = out[level, term * WIDTH]
-        store(out, 0, 0, drying)
-        store(out, 1, 0, heating)
-        rain[0, time], rain[1, time] = out[0, 0], out[1, 0]
+        if frame.end[time] > frame.first[time]:
+            rain[0, time], rain[1, time] = _one_time(frame, time, means[:, time], workspace, terms[:, time])
     return terms, rain

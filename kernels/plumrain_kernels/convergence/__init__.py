@@ -1,5 +1,23 @@
 """Convergence development along parcels' paths. Rates and times may be in any one unit, such as hours."""
 
-from .development import PARCEL, SERIES, SUMMARY, ConvergenceStatus, Run, develop_parcels
+from .development import (
+    PARCEL,
+    SERIES,
+    SUMMARY,
+    ConvergenceStatus,
+    Run,
+    convergence_workspace,
+    develop_one,
+    develop_parcels,
+)
 
-__all__ = ["PARCEL", "SERIES", "SUMMARY", "ConvergenceStatus", "Run", "develop_parcels"]
+__all__ = [
+    "PARCEL",
+    "SERIES",
+    "SUMMARY",
+    "ConvergenceStatus",
+    "Run",
+    "convergence_workspace",
+    "develop_one",
+    "develop_parcels",
+]

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._jit import allocating_kernel, kernel
 from .._lanes import WIDTH
+from .._pointers import array_at, codes_at, floats_at, on_stack
 from .._types import Codes, Floats
 from . import state as row
 from .area import advance_area
@@ -98,7 +99,60 @@ def develop_parcels(
         Filled, with shapes (case,), (`SUMMARY`, case) and (case, `SERIES`, time). A series is NaN after a
         collapse. Give `series` no cases if it is not wanted.
     """
-    state, cases, times = np.zeros((row.ROWS, WIDTH)), status.size, run.times
+    _develop(parcels, geostrophic, run, convergence_workspace(), status, summary, series)
+
+
+@allocating_kernel
+def convergence_workspace() -> Floats:
+    """Allocate the workspace of `develop_one`."""
+    return np.zeros((row.ROWS, WIDTH))
+
+
+@kernel
+def develop_one(parcel: Floats, geostrophic: Floats, run: Run, workspace: Floats, summary: Floats) -> int:
+    """Integrate one parcel, with no allocation. `develop_parcels` does eight in the same time.
+
+    Parameters
+    ----------
+    parcel
+        The `PARCEL`.
+    geostrophic
+        Relative geostrophic vorticity at the run's times, which adds to the pulse; or an empty array.
+    run, workspace
+        The times and the method, and what `convergence_workspace` gives.
+    summary
+        Receives the `SUMMARY`.
+
+    Returns
+    -------
+    int
+        A `ConvergenceStatus`.
+    """
+    spare = on_stack()
+    status = array_at(codes_at(spare, 0), 1)
+    _develop(
+        array_at(floats_at(parcel, 0), (len(PARCEL), 1)),
+        array_at(floats_at(geostrophic, 0), (1, geostrophic.size)),
+        run,
+        workspace,
+        status,
+        array_at(floats_at(summary, 0), (len(SUMMARY), 1)),
+        array_at(spare, (0, 0, 0)),
+    )
+    return status[0]
+
+
+@kernel
+def _develop(
+    parcels: Floats,
+    geostrophic: Floats,
+    run: Run,
+    state: Floats,
+    status: Codes,
+    summary: Floats,
+    series: Floats,
+) -> None:
+    cases, times = status.size, run.times
     going = row.ALIVE if len(series) else row.WATCHED
     for first in range(0, cases, WIDTH):
         lanes = min(WIDTH, cases - first)

@@ -85,16 +85,20 @@ class Workspace(NamedTuple):
     indices: Integers
 
 
+@kernel
+def workspace_shapes(levels: int) -> tuple[tuple[int, ...], ...]:
+    """Give the shapes of a `Workspace`'s arrays."""
+    width = max(TRIALS, (levels + WIDTH) // WIDTH * WIDTH)
+    planes, squares = (_PLANES, levels + 1, width), (3, width + 2, width)
+    return (_AIR_ROWS, levels + 1), (_TYPE_ROWS, width), planes, squares, (3, width)
+
+
 @allocating_kernel
 def cumulus_workspace(levels: int) -> Workspace:
     """Allocate the memory for columns of up to this many levels."""
-    width = max(TRIALS, (levels + WIDTH) // WIDTH * WIDTH)
+    air, types, planes, squares, indices = workspace_shapes(levels)
     return Workspace(
-        np.zeros((_AIR_ROWS, levels + 1)),
-        np.zeros((_TYPE_ROWS, width)),
-        np.zeros((_PLANES, levels + 1, width)),
-        np.zeros((3, width + 2, width)),
-        np.zeros((3, width), np.int64),
+        np.zeros(air), np.zeros(types), np.zeros(planes), np.zeros(squares), np.zeros(indices, np.int64)
     )
 
 

@@ -1,44 +1,22 @@
 """Run the hail kernels over many cases."""
 
-import math
-
 from .._jit import kernel
 from .._types import Codes, Floats, Integers
 from ..sounding.adiabats import Adiabats
-from ..sounding.parcel import SoundingStatus, profile_status
-from .foster_bates import foster_bates, stone_diameter, terminal_velocity
-from .ingredients import ingredients
+from .foster_bates import stone_diameter, terminal_velocity
+from .one import Levels, hail_steps
 
 
 @kernel
 def hail_all(
-    table: Adiabats,
-    offsets: Integers,
-    levels: tuple[Floats, Floats, Floats, Floats, Floats, Floats],
-    warmest: Floats,
-    out: Floats,
-    status: Codes,
+    table: Adiabats, offsets: Integers, levels: Levels, warmest: Floats, out: Floats, status: Codes
 ) -> None:
-    """Fill `out` with each sounding's `FosterBates` and then its `Ingredients`."""
+    """Run `hail_steps` on soundings that are laid end to end."""
     pressure, height, temperature, ratio, eastward, northward = levels
     for case in range(offsets.size - 1):
-        own, row = slice(offsets[case], offsets[case + 1]), out[case]
-        profile = pressure[own], height[own], temperature[own], ratio[own]
-        for column in range(row.size):
-            row[column] = math.nan
-        status[case] = profile_status(profile[0])
-        if status[case] != SoundingStatus.OK.value:
-            continue
-        steps, status[case] = foster_bates(table, *profile, warmest[case])
-        if status[case] != SoundingStatus.OK.value:
-            continue
-        found, status[case] = ingredients(table, *profile, eastward[own], northward[own], warmest[case])
-        if math.isnan(steps.lfc) and found.storm == 1:
-            status[case] = SoundingStatus.ELEVATED.value
-        for column in range(len(steps)):
-            row[column] = steps[column]
-        for column in range(len(found)):
-            row[len(steps) + column] = found[column]
+        own = slice(offsets[case], offsets[case + 1])
+        profile = pressure[own], height[own], temperature[own], ratio[own], eastward[own], northward[own]
+        status[case] = hail_steps(table, profile, warmest[case], out[case])
 
 
 @kernel

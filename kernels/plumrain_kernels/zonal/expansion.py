@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._jit import allocating_kernel, kernel
 from .._lanes import WIDTH, if_less, load, prefetch, repeat, store, total
+from .._pointers import array_at, floats_at
 from .._types import Floats, Integers
 
 _TILE = 2 * WIDTH
@@ -99,21 +100,46 @@ def expand_nests(fields: NDArray[Any], nests: Nests, coefficients: Floats, share
 
     A share is the term's part of its nest's sum of squares. A NaN makes its nest's terms NaN.
     """
+    workspace = expansion_workspace(nests, fields.shape[1], fields.shape[2])
+    _expand_all(fields, nests, workspace, coefficients, shares)
+
+
+@kernel
+def workspace_size(nests: Nests, nodes: int) -> int:
+    """Count the numbers that the expansion of a field of so many nodes works in."""
     (_, orders, rows), (_, columns, others) = nests.down.shape, nests.across.shape
-    flat, lanes = (
-        np.zeros((1, fields.shape[1] * fields.shape[2] + WIDTH)),
-        np.arange(float(WIDTH)).reshape(1, WIDTH),
-    )
-    window, half = np.zeros((rows, columns)), np.zeros((orders, columns))
-    whole = np.zeros((1, orders * others + _TILE))
-    _expand_all(fields, nests, (flat, lanes, window, half, half.reshape(1, -1), whole), coefficients, shares)
+    return nodes + 3 * WIDTH + (rows + orders) * columns + orders * others + _TILE
+
+
+@allocating_kernel
+def expansion_workspace(nests: Nests, rows: int, columns: int) -> Floats:
+    """Allocate the workspace of `expand_one`, for fields of this shape."""
+    return np.zeros(workspace_size(nests, rows * columns))
+
+
+@kernel
+def expand_one(field: Floats, nests: Nests, workspace: Floats, coefficients: Floats, shares: Floats) -> None:
+    """Expand one field (row, column) like `expand_nests`, with no allocation."""
+    one = (1, nests.norms.size)
+    fields = array_at(floats_at(field, 0), (1, *field.shape))
+    outputs = array_at(floats_at(coefficients, 0), one), array_at(floats_at(shares, 0), one)
+    _expand_all(fields, nests, workspace, *outputs)
 
 
 @kernel
 def _expand_all(
-    fields: NDArray[Any], nests: Nests, scratch: tuple[Floats, ...], coefficients: Floats, shares: Floats
+    fields: NDArray[Any], nests: Nests, workspace: Floats, coefficients: Floats, shares: Floats
 ) -> None:
-    flat, lanes, window, half, half_flat, whole = scratch
+    (_, most_orders, most_rows), (_, width, most_others) = nests.down.shape, nests.across.shape
+    # From a cache line's start, so that no eight lanes straddle two.
+    lanes = array_at(floats_at(workspace, -(np.int64(workspace.ctypes.data) // 8) % WIDTH), (1, WIDTH))
+    window = array_at(floats_at(lanes, WIDTH), (most_rows, width))
+    half = array_at(floats_at(window, window.size), (most_orders, width))
+    half_flat = array_at(floats_at(half, 0), (1, half.size))
+    whole = array_at(floats_at(half, half.size), (1, most_orders * most_others + _TILE))
+    flat = array_at(floats_at(whole, whole.size), (1, fields.shape[1] * fields.shape[2] + WIDTH))
+    for lane in range(WIDTH):
+        lanes[0, lane] = lane
     size = fields.shape[1] * fields.shape[2]
     ahead = min(size, 1024) // len(nests.shapes)
     for case in range(len(fields)):

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from .._version import __version__
-from . import _budget, _convergence, _cumulus, _demo, _hail, _typhoon, _zonal
+from . import _budget, _capi, _convergence, _cumulus, _demo, _hail, _typhoon, _zonal
 from ._options import APP_SETTINGS
 
 __all__ = ["main"]
@@ -20,6 +20,7 @@ app = typer.Typer(**APP_SETTINGS)
 app.add_typer(_typhoon.app, name="typhoon")
 app.add_typer(_convergence.app, name="convergence")
 app.add_typer(_zonal.app, name="zonal")
+app.add_typer(_capi.app, name="capi")
 app.command()(_hail.hail)
 app.command()(_cumulus.cumulus)
 app.command()(_budget.budget)

@@ -59,3 +59,16 @@ def numbers_of(text: str, option: str, example: str, count: int | None = None) -
     if not numbers or count not in (None, len(numbers)):
         raise typer.BadParameter(f"{text!r} is not like {example}", param_hint=option)
     return numbers
+
+
+def pairs_of(texts: list[str] | None, option: str, example: str) -> dict[str, str]:
+    """Read an option that is repeated with ``NAME=VALUE``."""
+    pairs: dict[str, str] = {}
+    for text in texts or ():
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value:
+            raise typer.BadParameter(f"{text!r} is not like {example}", param_hint=option)
+        if name in pairs:
+            raise typer.BadParameter(f"{name} is given twice", param_hint=option)
+        pairs[name] = value
+    return pairs

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from plumrain_kernels._types import Flags, Floats
+from plumrain_kernels.hail import Calibration
 
 from .._files import PathLike
 from .._inputs import in_unit
@@ -68,6 +69,14 @@ class HailModel:
     coefficients: dict[str, float]
     size_mm: tuple[float, float]
     training: dict[str, Any] = dataclasses.field(default_factory=dict)
+
+    @property
+    def kernel_form(self) -> Calibration:
+        """The model in SI, for ``plumrain_kernels.hail.hail_one``."""
+        *weights, per_km = (float(self.coefficients[name]) for name in FEATURES)
+        return Calibration._make(
+            [float(self.intercept), *weights, per_km / 1000, *(size / 1000 for size in self.size_mm)]
+        )
 
     def _predict(self, features: Floats, storm: Floats) -> tuple[Floats, Floats]:
         """Give the size (mm) and the probability: zero with no storm, whatever else is missing."""

@@ -1,7 +1,7 @@
 """Rain in latitude zones from Chebyshev expansions of weather maps, and those expansions on their own."""
 
 from ._analysis import ProjectedGrid, analyse
-from ._chebyshev import basis, expand, rebuild
+from ._chebyshev import basis, expand, kernel_nests, rebuild
 from ._configuration import Configuration, load_configuration
 from ._fields import diagnostic_fields
 from ._fit import fit
@@ -22,6 +22,7 @@ __all__ = [
     "fit",
     "forecast",
     "jiangsu_type",
+    "kernel_nests",
     "load_configuration",
     "load_model",
     "rebuild",

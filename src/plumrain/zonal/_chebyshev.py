@@ -11,7 +11,7 @@ import xarray as xr
 
 from plumrain_kernels._types import Floats
 from plumrain_kernels.threads import for_each_chunk
-from plumrain_kernels.zonal import expand_nests, nests_from
+from plumrain_kernels.zonal import Nests, expand_nests, nests_from
 
 from .._results import describe, labelled
 from ..errors import InputError
@@ -100,6 +100,15 @@ def bases_of(nest: Nest, orders: int | None, scaling: Scaling) -> tuple[Floats, 
     return down, across
 
 
+def kernel_nests(
+    nests: Sequence[Sequence[int]], orders: int | None = None, scaling: Scaling = "whole"
+) -> Nests:
+    """Give nests, as `expand` takes them, in the form for ``plumrain_kernels.zonal.expand_one``."""
+    windows = checked_nests(nests, MOST_BASIS_VALUES, MOST_BASIS_VALUES)
+    corners = [(nest[2] - 1, nest[0] - 1) for nest in windows]
+    return nests_from(corners, [bases_of(nest, orders, scaling) for nest in windows])
+
+
 def expand(
     fields: Any,
     nests: Sequence[Sequence[int]] | None = None,
@@ -133,11 +142,7 @@ def expand(
         raise InputError(f"the fields have the shape {values.shape}; they must be numbers by row and column")
     values = values if values.dtype in (np.float32, np.float64) else values.astype(np.float64)
     windows = checked_nests(nests, *values.shape[-2:])
-    bases = [bases_of(nest, orders, scaling) for nest in windows]
-    plan, stack = (
-        nests_from([(nest[2] - 1, nest[0] - 1) for nest in windows], bases),
-        values.reshape(-1, *values.shape[-2:]),
-    )
+    plan, stack = kernel_nests(windows, orders, scaling), values.reshape(-1, *values.shape[-2:])
     coefficients, shares = np.empty((2, len(stack), plan.norms.size))
     size = values.shape[-1] * values.shape[-2]
     for_each_chunk(
@@ -147,9 +152,7 @@ def expand(
         4e-9 * size,
     )
     terms = [
-        (nest, *pair)
-        for nest, (down, across) in enumerate(bases, 1)
-        for pair in np.ndindex(len(down), len(across))
+        (nest, *pair) for nest, shape in enumerate(plan.shapes, 1) for pair in np.ndindex(shape[2], shape[5])
     ]
     coordinates: dict[Any, Any] = {
         name: ("term", own)

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from plumrain_kernels._types import Flags, Floats, Integers
+from plumrain_kernels.zonal import Nests
 
 from .. import _model_file
 from .._files import PathLike
@@ -18,8 +19,8 @@ from .._results import describe, describe_status, labelled
 from ..errors import InputError
 from ..io import Soundings
 from ..screening import Equations
-from ._chebyshev import basis, checked_nests
-from ._predictors import Layout, Predictor, needed_for, type_predictors, values_of
+from ._chebyshev import basis, checked_nests, kernel_nests
+from ._predictors import ORDERS, Layout, Predictor, needed_for, type_predictors, values_of
 from ._types import jiangsu_type, nearest
 from ._zones import hours, zone_middles
 
@@ -124,6 +125,11 @@ class ZonalModel:
             f"Fields stamped T go with the {self.period_h:g} h rain stamped T + {leads} h."
             + caution * bool(self.leads_h.min() < self.period_h)
         )
+
+    @property
+    def kernel_form(self) -> Nests:
+        """The nests, for ``plumrain_kernels.zonal.expand_one`` on the working grid."""
+        return kernel_nests(self.layout.nests, ORDERS)
 
     def table(self) -> pd.DataFrame:
         """Give a row for each term of each equation, largest first, with its predictor's mean and spread."""

@@ -24,7 +24,7 @@ from ._zones import hours
 #: Without a grid, the fields are taken within these degrees of the rain, on up to this many nodes a side.
 _REACH, _MOST_NODES = (15.0, 22.0), 21
 #: Higher orders never rank, and would only cost time.
-_ORDERS = 15
+ORDERS = 15
 #: A predictor's change is over this time (h).
 CHANGE_H = 24.0
 
@@ -58,7 +58,7 @@ class Layout:
         """Expand each named field at each time."""
         grid = self.gridded(source)
         maps = diagnostic_fields(grid, list(dict.fromkeys(fields)), (self.lat, self.lon))
-        return {str(name): expand(values, self.nests, orders=_ORDERS) for name, values in maps.items()}
+        return {str(name): expand(values, self.nests, orders=ORDERS) for name, values in maps.items()}
 
     def gridded(self, source: xr.Dataset | Soundings) -> xr.Dataset:
         """Analyse soundings to the working grid; a grid only has its times put in order."""
@@ -137,7 +137,7 @@ def ranked(field: str, expansion: xr.Dataset, count: int, rank_on: str) -> list[
 def _norms(expansion: xr.Dataset) -> Floats:
     nests, norms = json.loads(expansion.attrs["parameters"])["nests"], []
     for nest in nests:
-        down, across = bases_of(nest, _ORDERS, "whole")
+        down, across = bases_of(nest, ORDERS, "whole")
         norms.append(np.outer((down**2).sum(axis=1), (across**2).sum(axis=1)).ravel())
     return np.concatenate(norms)
 

@@ -1,0 +1,36 @@
+"""``plumrain capi``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ._options import APP_SETTINGS, pairs_of
+from ._run import progress, running
+
+app = typer.Typer(help="The interface for C and Fortran.", **APP_SETTINGS)
+
+
+@app.command()
+def build(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.", show_default=False)],
+    model: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=FILE", help="Also hold this fitted model. Repeatable.")
+    ] = None,
+    cpu: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The oldest processor to run on, like x86-64-v3.")
+    ] = None,
+) -> None:
+    """Build a shared library that needs no Python, with its C header and Fortran module."""
+    models = pairs_of(model, "--model", "basin=rain.json")
+    with running():
+        from .. import capi
+        from ._output import print_text
+
+        with progress("Building"):
+            library = capi.build(folder, models=models, cpu=cpu)
+        link = f"-L{folder} -Wl,-rpath,{folder.resolve()} -lplumrain"
+        print_text(
+            f"Wrote {library}, plumrain.h and plumrain.f90. To link:\n"
+            f"  cc yours.c -I{folder} {link}\n  gfortran {folder / 'plumrain.f90'} yours.f90 {link}"
+        )
