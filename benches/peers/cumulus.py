@@ -31,7 +31,8 @@ def prepare():
         .copy(order="C")
     )
     heating = (forcing.temperature_advection + forcing.radiative_heating).values
-    columns = Columns(pressure, temperature, humidity, heating, forcing.humidity_advection.values, surface)
+    moistening = forcing.humidity_advection.values
+    columns = Columns(pressure, temperature, humidity, heating, moistening, surface, surface[:, :0])
     many, scheme = Columns(*(np.tile(values, (150, 1)) for values in columns)), cumulus.ArakawaSchubert()
 
     climt.EmanuelConvection()  # sets the Fortran module's constants

@@ -75,6 +75,13 @@ def igra_text(count=1):
     )
 
 
+def varied_igra(count, seed=0):
+    """Write like `igra_text`, with another surface temperature in each sounding."""
+    head, *tails = igra_text(count).split("   300B")
+    tenths = np.random.default_rng(seed).integers(280, 340, count)
+    return head + "".join(f"{value:6}B{tail}" for value, tail in zip(tenths, tails, strict=True))
+
+
 def tropical_columns(count=200, levels=38, seed=0):
     """Give the arguments of ``cumulus.convect``: moist, conditionally unstable columns, mostly in ascent."""
     random, edges = np.random.default_rng(seed), np.linspace(101_000, 7000, levels + 1)
@@ -94,6 +101,22 @@ def tropical_columns(count=200, levels=38, seed=0):
         "sensible_heat_flux": 10.0,
         "latent_heat_flux": 120.0,
     }
+
+
+def forcing(times=8, levels=38, seed=0):
+    """Give `tropical_columns` as a SCAM file would hold them, with rain that follows the moisture supply."""
+    given, both = tropical_columns(times, levels, seed), ("time", "lev")
+    rain = np.maximum(given["humidity_tendency"].mean(axis=1) * 8e8, 0)
+    variables = {
+        "T": (both, given["temperature"], {"units": "K"}),
+        "q": (both, given["specific_humidity"], {"units": "kg/kg"}),
+        "divT3d": (both, given["temperature_tendency"], {"units": "K/s"}),
+        "divq3d": (both, given["humidity_tendency"], {"units": "kg/kg/s"}),
+        "Ps": ("time", np.full(times, given["surface_pressure"]), {"units": "Pa"}),
+        "Prec": ("time", rain, {"units": "mm/day"}),
+    }
+    time = pd.date_range("2001-01-01", periods=times, freq="3h") + pd.Timedelta(days=seed)
+    return xr.Dataset(variables, {"time": time, "lev": ("lev", given["pressure"], {"units": "Pa"})})
 
 
 def sounding_array(times=12, stations=5, seed=0):

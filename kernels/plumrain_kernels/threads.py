@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 
 #: Below this many seconds of work, waking a thread costs more than it saves.
 _INLINE_SECONDS = 1e-3
-_MOST_THREADS = 1024
+MOST_THREADS = 1024
 
 _requested: int | None = None
 _pool: tuple[int, ThreadPoolExecutor] | None = None
@@ -40,8 +40,8 @@ def get_threads() -> int:
     if _requested is not None:
         return _requested
     if setting := os.environ.get("PLUMRAIN_THREADS", "").strip():
-        if not setting.isdecimal() or not 1 <= int(setting) <= _MOST_THREADS:
-            raise ValueError(f"PLUMRAIN_THREADS is {setting!r}; it must be from 1 to {_MOST_THREADS}")
+        if not setting.isdecimal() or not 1 <= int(setting) <= MOST_THREADS:
+            raise ValueError(f"PLUMRAIN_THREADS is {setting!r}; it must be from 1 to {MOST_THREADS}")
         return int(setting)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -49,9 +49,20 @@ def get_threads() -> int:
 def set_threads(count: int | None) -> None:
     """Set the number of threads; None restores the default. Results do not depend on it."""
     global _requested
-    if count is not None and not 1 <= count <= _MOST_THREADS:
-        raise ValueError(f"the number of threads is {count}; it must be from 1 to {_MOST_THREADS}")
+    if count is not None and not 1 <= count <= MOST_THREADS:
+        raise ValueError(f"the number of threads is {count}; it must be from 1 to {MOST_THREADS}")
     _requested = count
+
+
+@contextlib.contextmanager
+def using(count: int | None) -> Iterator[None]:
+    """Set the number of threads for a while; None leaves it as it is."""
+    before = _requested
+    set_threads(count or before)
+    try:
+        yield
+    finally:
+        set_threads(before)
 
 
 @contextlib.contextmanager

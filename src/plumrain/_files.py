@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import threading
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,6 +11,10 @@ from typing import TypeAlias
 from .errors import InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
+#: A folder of unfinished work is known by these, so that it is never read as input.
+CHECKPOINT_SUFFIX, CHECKPOINT_LOCK = ".partial", "plumrain.lock"
+#: HDF5 and ecCodes keep state of their own, so one thread at a time may use them.
+NETCDF_LOCK = threading.RLock()
 
 
 def check_writable(path: PathLike) -> Path:
@@ -25,10 +30,14 @@ def check_writable(path: PathLike) -> Path:
 
 
 @contextlib.contextmanager
-def whole_file(path: PathLike) -> Iterator[Path]:
-    """Yield a scratch path that replaces `path` only if the block succeeds."""
+def whole_file(path: PathLike, within: Path | None = None) -> Iterator[Path]:
+    """Yield a scratch path that replaces `path` only if the block succeeds.
+
+    It lies beside `path`, or `within` a folder on the same disk that is swept after a killed run.
+    """
     target = check_writable(path).resolve()  # write through a link instead of replacing it
-    scratch = target.with_name(f".{uuid.uuid4().hex}{Path(path).suffix}")
+    folder = within if within and within.stat().st_dev == target.parent.stat().st_dev else target.parent
+    scratch = folder / f".{uuid.uuid4().hex}{Path(path).suffix}"
     try:
         yield scratch
         with scratch.open("r+b") as written:
@@ -41,3 +50,13 @@ def whole_file(path: PathLike) -> Iterator[Path]:
     finally:
         with contextlib.suppress(OSError):
             scratch.unlink()
+
+
+@contextlib.contextmanager
+def whole_netcdf(path: PathLike, within: Path | None = None) -> Iterator[Path]:
+    """Do as `whole_file`, for a block that writes netCDF."""
+    with whole_file(path, within) as scratch, NETCDF_LOCK:
+        try:
+            yield scratch
+        except RuntimeError as error:  # how netCDF4 reports a full disk
+            raise OSError(None, f"cannot be written; is the disk full? {error}") from error

@@ -137,12 +137,12 @@ def test_a_storms_name_stays_text(run, save):
 
 
 def test_a_failed_write_leaves_the_old_file_alone(run, archive, save, monkeypatch, tmp_path):
-    def full_disk(_, path, **__):
-        path.write_text("half")
+    def full_disk(_):
+        yield b"half"
         raise OSError(28, "No space left on device")
 
     old = save("old", "h.csv")
-    monkeypatch.setattr(pd.DataFrame, "to_csv", full_disk)
+    monkeypatch.setattr("plumrain.cli._archives.as_csv", full_disk)
     outcome = run("typhoon hindcast --out h.csv", archive)
     assert (outcome.status, old.read_text()) == (1, "old")
     assert "h.csv: No space left" in outcome.err

@@ -251,3 +251,11 @@ def test_a_series_is_read_in_its_units(save, text):
 def test_an_unclear_series_is_refused(save, text, message):
     with pytest.raises(InputError, match=message):
         io.read_vorticity(save(text))
+
+
+@pytest.mark.parametrize("method", ["area", "corrector"])
+def test_a_parcels_digits_do_not_depend_on_its_neighbours(method):
+    random = np.random.default_rng(0)
+    given, order = random.uniform([[0.5], [-1]], [[8], [6]], (2, 4000)), random.permutation(4000)
+    first, second = (convergence.pulse(*own, method=method) for own in (given, given[:, order]))
+    assert first.isel(case=order).equals(second)

@@ -83,6 +83,7 @@ def _root(state: Floats, kind: Lanes, wanted: Lanes, high: Lanes, share: Lanes) 
     Each try solves the local parabola, which stays quick at the double root of a parcel that just collapses.
     """
     low, last = repeat(0.0), high
+    seeking = wanted
     for _ in range(60):
         a, b, c, d, e = _derivatives(state, share)
         value = if_less(kind, _COLLAPSE, 0.0 - b, if_less(kind, _PEAK, a, b * b - a * c))
@@ -91,8 +92,13 @@ def _root(state: Floats, kind: Lanes, wanted: Lanes, high: Lanes, share: Lanes) 
         low, high = if_less(0.0, value, share, low), if_less(0.0, value, high, share)
         change = 2.0 * value / (square_root(greater(slope * slope - 2.0 * value * bend, 0.0)) - slope)
         better, middle = share + change, 0.5 * (low + high)
-        share = if_less(low - 1e-12, better, if_less(better, high + 1e-12, better, middle), middle)
-        if total(wanted * if_less(magnitude(change), 1e-3, 0.0, 1.0)) == 0:
+        better = if_less(low - 1e-12, better, if_less(better, high + 1e-12, better, middle), middle)
+        # A lane that has converged stays put, so that no parcel's digits depend on its neighbours.
+        share, seeking = (
+            if_less(0.0, seeking, better, share),
+            seeking * if_less(magnitude(change), 1e-3, 0.0, 1.0),
+        )
+        if total(seeking) == 0:
             break
     return if_less(0.0, wanted, share, last)
 
@@ -105,14 +111,17 @@ def _watch(state: Floats, step: Lanes, moving: Lanes, ends: tuple[Lanes, Lanes, 
     turned = moving * if_less(rate, 0.0, if_less(b, 0.0, 0.0, 1.0), 0.0)
     if total(turned) > 0:
         last = _root(state, repeat(_TURN), turned, last, rate / (rate - b))
-        a, b, c, _, _ = _derivatives(state, last)
+        there = _derivatives(state, last)
+        a, b = if_less(0.0, turned, there[0], a), if_less(0.0, turned, there[1], b)
+        c = if_less(0.0, turned, there[2], c)
     collapsed = moving * if_less(0.0, a, 0.0, 1.0)
     before, after = rate * rate - 2.0 * load(state, _AREA + 2, 0), b * b - a * c
     peaked = watched * if_less(0.0, before, if_less(0.0, after, 0.0, 1.0), 0.0)
     if total(collapsed + peaked) > 0:
         guess = last * if_less(0.0, collapsed, 1.0 / (1.0 - a), before / (before - after))
         last = _root(state, _PEAK - collapsed, greater(collapsed, peaked), last, guess)
-        a, b, _, _, _ = _derivatives(state, last)
+        there = _derivatives(state, last)
+        a, b = if_less(0.0, collapsed + peaked, there[0], a), if_less(0.0, collapsed + peaked, there[1], b)
     time += last * step
     # Of equal peaks, the first stands.
     convergence, peak = if_less(0.0, watched - collapsed, (0.0 - b) / (a * step), 0.0), load(state, PEAK, 0)

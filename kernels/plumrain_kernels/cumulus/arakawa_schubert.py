@@ -60,6 +60,13 @@ class ArakawaSchubertSettings(NamedTuple):
 
 
 @kernel
+def settings_from(row: Floats) -> ArakawaSchubertSettings:
+    """Take the settings from nine numbers, in their order."""
+    numbers = row[0], row[1], row[2], row[3], row[4], row[5]
+    return ArakawaSchubertSettings(*numbers, row[6] != 0, row[7] != 0, row[8] != 0)
+
+
+@kernel
 def _force(column: Column, air: Floats, base: int, highest: int) -> None:
     """Write the large-scale tendencies of h and s, with the mixed layer's in the row below cloud base."""
     mass = 0.0

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._jit import allocating_kernel, kernel
 from .._types import Codes, Floats, Integers
-from .arakawa_schubert import ArakawaSchubertSettings, arakawa_schubert
+from .arakawa_schubert import arakawa_schubert, settings_from
 from .column import OUTPUTS, Column, Workspace, cumulus_workspace, fill
 from .simple import AdjustmentSettings, KuoSettings, adjustment, kuo
 
@@ -23,6 +23,8 @@ class Columns(NamedTuple):
     temperature_tendency: Floats
     humidity_tendency: Floats
     surface: Floats
+    #: By (case, level + 1), if a model has its own; else with no levels.
+    edges: Floats
 
 
 class Results(NamedTuple):
@@ -49,6 +51,8 @@ def _column(columns: Columns, case: int, edges: Floats) -> Column:
     edges[first], edges[levels] = ground, max(1.5 * pressure[-1] - 0.5 * pressure[-2], 0.0)
     for level in range(first + 1, levels):
         edges[level] = (pressure[level - 1] + pressure[level]) / 2
+    for level in range(first + 1, columns.edges.shape[1]):
+        edges[level] = columns.edges[case, level]
     # A blank stretch over the ground must not pass for one deep layer.
     if first and ground - pressure[first] > 10_000:
         edges[first] = math.nan
@@ -91,35 +95,38 @@ def _scratch(levels: int) -> tuple[Workspace, Floats, Floats]:
 
 
 @allocating_kernel
-def arakawa_schubert_all(columns: Columns, settings: ArakawaSchubertSettings, results: Results) -> None:
-    """Run `arakawa_schubert` on each column."""
+def arakawa_schubert_all(columns: Columns, settings: Floats, results: Results) -> None:
+    """Run `arakawa_schubert` on each column, with its own row of settings."""
     workspace, edges, memory = _scratch(columns.pressure.shape[1])
     for case in range(results.rain.size):
         column = _column(columns, case, edges)
         out = memory[: len(OUTPUTS) * column.pressure.size].reshape(len(OUTPUTS), -1)
-        results.status[case], results.rain[case] = arakawa_schubert(column, settings, workspace, out)
+        own = settings_from(settings[case])
+        results.status[case], results.rain[case] = arakawa_schubert(column, own, workspace, out)
         _keep(results, case, column, out)
         if results.kernel.shape[0]:
             _keep_kernel(results.kernel[case], workspace, out, workspace.indices[0])
 
 
 @allocating_kernel
-def kuo_all(columns: Columns, settings: KuoSettings, results: Results) -> None:
-    """Run `kuo` on each column."""
+def kuo_all(columns: Columns, settings: Floats, results: Results) -> None:
+    """Run `kuo` on each column, with its own row of settings."""
     workspace, edges, memory = _scratch(columns.pressure.shape[1])
     for case in range(results.rain.size):
         column = _column(columns, case, edges)
         out = memory[: len(OUTPUTS) * column.pressure.size].reshape(len(OUTPUTS), -1)
-        results.status[case], results.rain[case] = kuo(column, settings, workspace, out)
+        own = KuoSettings(settings[case, 0], settings[case, 1])
+        results.status[case], results.rain[case] = kuo(column, own, workspace, out)
         _keep(results, case, column, out)
 
 
 @allocating_kernel
-def adjustment_all(columns: Columns, settings: AdjustmentSettings, results: Results) -> None:
-    """Run `adjustment` on each column."""
+def adjustment_all(columns: Columns, settings: Floats, results: Results) -> None:
+    """Run `adjustment` on each column, with its own row of settings."""
     workspace, edges, memory = _scratch(columns.pressure.shape[1])
     for case in range(results.rain.size):
         column = _column(columns, case, edges)
         out = memory[: len(OUTPUTS) * column.pressure.size].reshape(len(OUTPUTS), -1)
-        results.status[case], results.rain[case] = adjustment(column, settings, workspace, out)
+        own = AdjustmentSettings(settings[case, 0], settings[case, 1])
+        results.status[case], results.rain[case] = adjustment(column, own, workspace, out)
         _keep(results, case, column, out)

@@ -18,7 +18,6 @@ from ..convergence.state import ROWS
 from ..cumulus import (
     OUTPUTS,
     AdjustmentSettings,
-    ArakawaSchubertSettings,
     Column,
     KuoSettings,
     Workspace,
@@ -26,6 +25,7 @@ from ..cumulus import (
     arakawa_schubert,
     kuo,
 )
+from ..cumulus.arakawa_schubert import settings_from
 from ..cumulus.column import workspace_shapes
 from ..hail import HAIL_OUTPUTS, Calibration, hail_one
 from ..screening import Terms
@@ -213,8 +213,7 @@ def cumulus(
     elif scheme[0] == packing.ADJUSTMENT:
         status, rain[0] = adjustment(column, AdjustmentSettings(scheme[1], scheme[2]), spare, found)
     else:
-        numbers = scheme[1], scheme[2], scheme[3], scheme[4], scheme[5], scheme[6]
-        settings = ArakawaSchubertSettings(*numbers, scheme[7] != 0, scheme[8] != 0, scheme[9] != 0)
+        settings = settings_from(array_at(floats_at(scheme, 1), 9))
         status, rain[0] = arakawa_schubert(column, settings, spare, found)
     return OK + status
 

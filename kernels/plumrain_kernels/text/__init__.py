@@ -1,3 +1,3 @@
-"""Compiled parsers for bulky text formats: bytes in, numbers out. They serve ``plumrain.io`` alone."""
+"""Compiled parsers and a writer for bulky text formats. They serve ``plumrain`` alone."""
 
 __all__: list[str] = []

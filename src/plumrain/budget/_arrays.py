@@ -7,8 +7,10 @@ import numpy as np
 import xarray as xr
 
 from plumrain_kernels._types import Floats
+from plumrain_kernels.sounding.adiabats import HIGHEST_PRESSURE
 from plumrain_kernels.sounding.on_levels import on_levels
 
+from .._lazy import is_lazy
 from .._results import describe
 from ..errors import InputError
 from ..io import Soundings
@@ -57,21 +59,74 @@ def _centres(lat: Floats, lon: Floats) -> Floats:
     return np.transpose(centres)
 
 
-def _usable(soundings: Soundings, box: Sequence[float] | None) -> Soundings:
+def _usable(launches: xr.Dataset) -> xr.Dataset:
+    if not launches.sizes["sounding"]:
+        raise InputError("no sounding is in the box")
     faults = {
-        "having no position (give a table of stations)": np.isnan(soundings.lat + soundings.lon),
-        "having no time": np.isnat(soundings.time),
-        "having under two levels": np.diff(soundings.offsets) < 2,
+        "having no position (give a table of stations)": np.isnan(
+            launches["lat"].values + launches["lon"].values
+        ),
+        "having no time": np.isnat(launches["time"].values),
+        "having under two levels": launches["levels"].values < 2,
     }
-    keep = np.ones(len(soundings), bool)
+    keep = np.ones(launches.sizes["sounding"], bool)
     for cause, faulty in faults.items():
         if not (keep & ~faulty).any():
             raise InputError(f"no sounding is of use, {cause}")
-        _grouping.leave_out(soundings, np.flatnonzero(keep & faulty), cause)
+        _grouping.leave_out(_grouping.Launches.of(launches), np.flatnonzero(keep & faulty), cause)
         keep &= ~faulty
-    if box is not None and not (keep := keep & inside(soundings.lat, soundings.lon, box)).any():
-        raise InputError("no sounding is in the box")
-    return soundings if keep.all() else soundings[keep]
+    return launches.isel(sounding=keep)
+
+
+def launches_of(
+    soundings: Soundings, box: Sequence[float] | None, step_hpa: float, top_hpa: float
+) -> xr.Dataset:
+    """Put the soundings that are not outside a box on common levels, by ``sounding`` and ``pressure``."""
+    if not 1 <= step_hpa <= 100:
+        raise InputError(f"the step is {step_hpa:g} hPa; it must be from 1 to 100")
+    if box is not None:
+        soundings = soundings[
+            inside(soundings.lat, soundings.lon, box) | np.isnan(soundings.lat + soundings.lon)
+        ]
+    levels = np.arange(_top(top_hpa), HIGHEST_PRESSURE + 0.01, 100.0 * step_hpa)[::-1].copy()
+    check_size(len(soundings), 1, levels.size)
+    counts, humidity = np.diff(soundings.offsets), soundings.mixing_ratio / (1 + soundings.mixing_ratio)
+    ground = np.where(counts, np.append(soundings.pressure, np.nan)[soundings.offsets[:-1]], np.nan)
+    variables: dict[str, Any] = {"levels": ("sounding", counts), "surface_pressure": ("sounding", ground)}
+    variables |= {name: ("sounding", getattr(soundings, name)) for name in _grouping.Launches._fields[:-1]}
+    for name in FIELDS:
+        profiles = np.empty((len(soundings), levels.size))
+        on_levels(soundings.offsets, soundings.pressure, getattr(soundings, name, humidity), levels, profiles)
+        variables[name] = ("sounding", "pressure"), profiles
+    return xr.Dataset(variables, {"pressure": levels})
+
+
+def array_of(launches: xr.Dataset, grouping: str, interval_h: float | None) -> xr.Dataset:
+    """Arrange what `launches_of` gives by time and station."""
+    if grouping not in ("auto", "clock", "circles"):
+        raise InputError(f"the grouping is {grouping!r}; it must be auto, clock or circles")
+    launches = _usable(launches)
+    launches = launches.isel(
+        pressure=(launches["pressure"] <= launches["surface_pressure"].max() + 0.01).values
+    )
+    labels, levels = _grouping.Launches.of(launches), launches["pressure"].values
+    circles = grouping == "circles" or (
+        grouping == "auto" and interval_h is None and _grouping.are_dropsondes(labels)
+    )
+    groups = _grouping.by_circle(labels) if circles else _grouping.by_clock(labels, interval_h)
+    times, row = np.unique(groups.time, return_inverse=True)
+    stations, column = np.unique(groups.station, return_inverse=True)
+    check_size(times.size, stations.size, levels.size)
+    variables: dict[str, Any] = {}
+    for name in ("lat", "lon", "surface_pressure", *FIELDS):
+        table = np.full((times.size, stations.size, *launches[name].shape[1:]), np.nan)
+        table[row, column] = launches[name].values[groups.launch]
+        variables[name] = ("time", "station", "pressure")[: table.ndim], table
+    if circles:
+        centres = _centres(variables["lat"][1], variables["lon"][1])
+        variables |= {"centre_lat": ("time", centres[0]), "centre_lon": ("time", centres[1])}
+    coordinates = {"time": times.astype("datetime64[s]"), "station": stations, "pressure": levels}
+    return _labelled(xr.Dataset(variables, coordinates))
 
 
 def gather(
@@ -103,39 +158,7 @@ def gather(
     xarray.Dataset
         The array, as `diagnose` takes it.
     """
-    if not 1 <= step_hpa <= 100:
-        raise InputError(f"the step is {step_hpa:g} hPa; it must be from 1 to 100")
-    if grouping not in ("auto", "clock", "circles"):
-        raise InputError(f"the grouping is {grouping!r}; it must be auto, clock or circles")
-    soundings = _usable(soundings, box)
-    levels = np.arange(_top(top_hpa), soundings.pressure.max() + 0.01, 100.0 * step_hpa)[::-1].copy()
-    circles = grouping == "circles" or (
-        grouping == "auto" and interval_h is None and _grouping.are_dropsondes(soundings)
-    )
-    groups = _grouping.by_circle(soundings) if circles else _grouping.by_clock(soundings, interval_h)
-    times, row = np.unique(groups.time, return_inverse=True)
-    stations, column = np.unique(groups.station, return_inverse=True)
-    check_size(times.size, stations.size, levels.size)
-
-    def arranged(values: Floats) -> tuple[tuple[str, ...], Floats]:
-        table = np.full((times.size, stations.size, *values.shape[1:]), np.nan)
-        table[row, column] = values[groups.launch]
-        return ("time", "station", "pressure")[: table.ndim], table
-
-    variables: dict[str, Any] = {"lat": arranged(soundings.lat), "lon": arranged(soundings.lon)}
-    variables["surface_pressure"] = arranged(soundings.pressure[soundings.offsets[:-1]])
-    humidity, profiles = (
-        soundings.mixing_ratio / (1 + soundings.mixing_ratio),
-        np.empty((len(soundings), levels.size)),
-    )
-    for name in FIELDS:
-        on_levels(soundings.offsets, soundings.pressure, getattr(soundings, name, humidity), levels, profiles)
-        variables[name] = arranged(profiles)
-    if circles:
-        centres = _centres(variables["lat"][1], variables["lon"][1])
-        variables |= {"centre_lat": ("time", centres[0]), "centre_lon": ("time", centres[1])}
-    coordinates = {"time": times.astype("datetime64[s]"), "station": stations, "pressure": levels}
-    return _labelled(xr.Dataset(variables, coordinates))
+    return array_of(launches_of(soundings, box, step_hpa, top_hpa), grouping, interval_h)
 
 
 def in_box(grid: xr.Dataset, box: Sequence[float], *, top_hpa: float = 100.0) -> xr.Dataset:
@@ -167,7 +190,8 @@ def in_box(grid: xr.Dataset, box: Sequence[float], *, top_hpa: float = 100.0) ->
         raise InputError(f"the box holds {within.sum()} of the grid's points; a budget needs three")
     names = (*FIELDS, "mixing_ratio", "dewpoint", "relative_humidity", "surface_pressure")
     grid = grid[[name for name in names if name in grid]].sel(pressure=grid["pressure"] >= _top(top_hpa))
-    grid = grid.isel(pressure=grid["eastward_wind"].notnull().any(["time", *lat.dims]).values)
+    if not is_lazy(grid):
+        grid = grid.isel(pressure=grid["eastward_wind"].notnull().any(["time", *lat.dims]).values)
     check_size(grid.sizes["time"], within.sum(), grid.sizes["pressure"])
     picks = {
         dim: xr.DataArray(index, dims="station")

@@ -1,6 +1,9 @@
 """The budget of an array, or of mean profiles."""
 
 import dataclasses
+import functools
+import json
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,6 +15,9 @@ from plumrain_kernels.budget.ensemble import SPREADS
 from plumrain_kernels.constants import DAY
 
 from .._inputs import HUMIDITY, SURFACE_PRESSURE, TEMPERATURE, for_cases, in_unit
+from .._lazy import blank, by_windows, is_lazy
+from .._notices import collecting
+from .._results import labelled
 from ..io import Soundings
 from . import _ensemble
 from ._arrays import gather
@@ -41,6 +47,29 @@ def _spreads(budget: Budget, spreads: Floats, rains: Floats) -> dict[str, Floats
     ranks = [round(share * (len(rains) - 1)) for share in (0.05, 0.95)]
     bounds = budget.variables["precipitation"] + DAY * np.sort(rains[:, 0].T.copy())[:, ranks].T
     return found | {"precipitation_p05": bounds[0], "precipitation_p95": bounds[1]}
+
+
+def _on_all_levels(
+    function: Callable[[xr.Dataset], xr.Dataset], levels: Floats, given: xr.Dataset
+) -> xr.Dataset:
+    return function(given).reindex(pressure=levels, fill_value={"stations": 0})
+
+
+def _deferred(function: Callable[..., xr.Dataset], given: xr.Dataset, **choices: Any) -> xr.Dataset:
+    """Make one task of it all, since the top depends on every time. Levels above the top are NaN."""
+    given, compute = given.sortby("time"), functools.partial(function, **choices)
+    first = {
+        name: blank(own, {"time": 1}, 0.0 if str(name).endswith(("lat", "lon")) else np.nan)
+        for name, own in given.variables.items()
+    }
+    with collecting():
+        like = compute(xr.Dataset(first).set_coords(given.coords))
+    kinds, times = {name: (own.shape[1:], own.dtype) for name, own in like.items()}, given["time"].values
+    whole = functools.partial(_on_all_levels, compute, like["pressure"].values)
+    found = by_windows(whole, given.chunk(time=-1), times, np.isin, kinds)
+    variables = {name: (like[name].dims, values, like[name].attrs) for name, values in found.items()}
+    recorded = json.loads(like.attrs["parameters"]) | {"correction": choices["correction"]}
+    return labelled(xr.Dataset(variables, {"time": times, "pressure": like["pressure"]}), {}, **recorded)
 
 
 def diagnose(
@@ -91,6 +120,14 @@ def diagnose(
         members, seed, np.size(array.get("time", ())), np.size(array.get("temperature", ()))
     )
     sources = dict(zip(SOURCES, (latent_heat_flux, sensible_heat_flux, radiative_heating), strict=True))
+    if is_lazy(array):
+        choices = {
+            "moving_surface": moving_surface,
+            "distance_weight": distance_weight,
+            "longest_gap_h": longest_gap_h,
+        }
+        drawn = {"members": members, "errors": errors, "seed": seed}
+        return _deferred(diagnose, with_sources(array, **sources), correction=correction, **choices, **drawn)
     fit = fitted(with_sources(array, **sources), distance_weight, members > 0)
     (u, u_x, u_y), (v, v_x, v_y), (t, t_x, t_y), (q, q_x, q_y) = fit.planes.transpose(2, 3, 0, 1)
     curvature, pressure = fit.curvature[:, None], fit.array["pressure"].values
@@ -145,6 +182,8 @@ def from_means(
         As from `diagnose`, without winds.
     """
     means = ordered(means, (*_MEANS, "surface_pressure"), DIMS)
+    if is_lazy(means):
+        return _deferred(from_means, means, correction=correction, longest_gap_h=longest_gap_h)
     like = means["temperature"]
     values = np.array(
         [in_unit(means[name], name, *rule).broadcast_like(like) for name, rule in _MEANS.items()]

@@ -1,15 +1,15 @@
 """Compare a budget's rain with gauges, and calibrate the distance weight on them."""
 
 import json
-import warnings
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from .._inputs import in_unit
+from .._notices import warn
 from .._results import describe
-from ..errors import InputError, PlumrainWarning
+from ..errors import InputError
 from ..io import Soundings
 from ._arrays import gather
 from ._diagnose import diagnose
@@ -45,7 +45,7 @@ def with_gauges(result: xr.Dataset, gauges: xr.DataArray) -> xr.Dataset:
         for each in (np.ones(ends.size), hourly.values)
     )
     if not (covered >= half).any():
-        warnings.warn("the gauges cover none of the budget's times", PlumrainWarning, stacklevel=2)
+        warn("the gauges cover none of the budget's times")
     rain = 24 * depth / np.where(covered >= half, covered, np.nan)
     return result.assign(observed_precipitation=("time", rain, LABELS["observed_precipitation"]))
 

@@ -1,21 +1,38 @@
 """Group launches into the array's times: by the clock for stations, and by the circle for dropsondes."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
 
 from plumrain_kernels._types import Floats, Integers
 from plumrain_kernels.constants import HOUR
 
-from ..errors import InputError, PlumrainWarning
-from ..io import Soundings
+from .._notices import warn
+from ..errors import InputError
 from ..io._stations import station_key
 from ._places import centroid, offsets
 
 #: A longer pause (s) between dropsondes ends a circle; a longer one still, the flight.
 _PAUSE, _LANDED = 0.5 * HOUR, 2 * HOUR
+
+
+class Launches(NamedTuple):
+    """What is known of each sounding, with the number of its levels."""
+
+    source: NDArray[np.str_]
+    station: NDArray[np.str_]
+    time: NDArray[np.datetime64]
+    lat: Floats
+    lon: Floats
+    levels: Integers
+
+    @classmethod
+    def of(cls, launches: xr.Dataset) -> "Launches":
+        """Take them from a Dataset by ``sounding``."""
+        return cls._make(launches[name].values for name in cls._fields)
 
 
 class Groups(NamedTuple):
@@ -27,7 +44,7 @@ class Groups(NamedTuple):
     station: list[str] | Integers
 
 
-def leave_out(soundings: Soundings, launches: Integers, cause: str) -> None:
+def leave_out(soundings: Launches, launches: Integers, cause: str) -> None:
     """Say which launches are left out, and why."""
     if launches.size:
         names = [
@@ -35,26 +52,26 @@ def leave_out(soundings: Soundings, launches: Integers, cause: str) -> None:
             for one in launches[:3]
         ]
         more = f" and {launches.size - 3:,} more" * (launches.size > 3)
-        warnings.warn(f"left out, {cause}: {', '.join(names)}{more}", PlumrainWarning, stacklevel=4)
+        warn(f"left out, {cause}: {', '.join(names)}{more}", stacklevel=4)
 
 
-def _seconds(soundings: Soundings) -> Integers:
+def _seconds(soundings: Launches) -> Integers:
     return soundings.time.astype("datetime64[s]").astype(np.int64)
 
 
-def _turns(soundings: Soundings, launches: Integers) -> Floats:
+def _turns(soundings: Launches, launches: Integers) -> Floats:
     """Give the angle (degrees) from each launch to the next, as seen from the middle of them all."""
     lat, lon = soundings.lat[launches], soundings.lon[launches]
     east, north = offsets(lat, lon, *centroid(lat, lon))
     return np.degrees(np.diff(np.unwrap(np.arctan2(north, east))))
 
 
-def _flights(soundings: Soundings) -> list[Integers]:
+def _flights(soundings: Launches) -> list[Integers]:
     order = np.argsort(soundings.time, kind="stable")
     return np.split(order, 1 + np.flatnonzero(np.diff(_seconds(soundings)[order]) > _LANDED))
 
 
-def are_dropsondes(soundings: Soundings) -> bool:
+def are_dropsondes(soundings: Launches) -> bool:
     """Tell whether the launches follow each other by minutes, around a circle."""
     flight = max(_flights(soundings), key=len)
     if flight.size < 6 or not 60 <= np.median(np.diff(_seconds(soundings)[flight])) <= _PAUSE:
@@ -79,7 +96,7 @@ def _circles(flight: Integers, turns: Floats, pauses: Integers) -> list[Integers
     return circles
 
 
-def by_circle(soundings: Soundings) -> Groups:
+def by_circle(soundings: Launches) -> Groups:
     """Group dropsondes by the circles flown, each at the mean of its launches' times."""
     seconds, circles = _seconds(soundings), list[Integers]()
     for flight in _flights(soundings):
@@ -95,7 +112,7 @@ def by_circle(soundings: Soundings) -> Groups:
     )
 
 
-def by_clock(soundings: Soundings, interval_h: float | None) -> Groups:
+def by_clock(soundings: Launches, interval_h: float | None) -> Groups:
     """Take each launch to the nearest nominal time, where the nearest of a station's launches wins."""
     names = {station_key(name): name for name in sorted(set(soundings.station.tolist()))}
     if len(names) < 3:
@@ -112,7 +129,7 @@ def by_clock(soundings: Soundings, interval_h: float | None) -> Groups:
         raise InputError(f"the interval is {interval_h:g} h; it must be from 0.1 to 24")
     step = round(interval_h * HOUR)
     launches["time"] = (launches["at"] + step // 2) // step * step
-    launches = launches.assign(off=abs(launches["at"] - launches["time"]), levels=-np.diff(soundings.offsets))
+    launches = launches.assign(off=abs(launches["at"] - launches["time"]), levels=-soundings.levels)
     launches = launches.sort_values(["off", "levels"], kind="stable")
     repeated = launches.duplicated(["station", "time"])
     leave_out(

@@ -1,6 +1,5 @@
 """Check an array, and fit its planes."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,8 @@ from plumrain_kernels.constants import DEGREE, EARTH_RADIUS
 from plumrain_kernels.threads import for_each_chunk
 
 from .._inputs import HUMIDITY, SURFACE_PRESSURE, TEMPERATURE, WIND, in_unit
-from ..errors import InputError, PlumrainWarning
+from .._notices import warn
+from ..errors import InputError
 from ._arrays import FIELDS, check_size
 from ._columns import ordered
 from ._places import centroid, offsets
@@ -61,10 +61,11 @@ def _fit(values: Floats, places: Floats, keep_weights: bool) -> tuple[Floats, Co
     return planes.reshape(*shape, 3), status.reshape(shape), weights.reshape(*shape, weights.shape[2], 3)
 
 
-def _places(array: xr.Dataset, distance_weight: float) -> tuple[Floats, Floats]:
+def _places(array: xr.Dataset, distance_weight: float | Floats) -> tuple[Floats, Floats]:
     """Give the centre (2, time), and each station's distance east, north and weight (time, 3, station)."""
-    if not 0 <= distance_weight <= 100:
-        raise InputError(f"the distance weight is {distance_weight:g}; it must be from 0 to 100")
+    weight = np.reshape(distance_weight, (-1, 1))  # a sweep has one for each time
+    if not ((weight >= 0) & (weight <= 100)).all():
+        raise InputError(f"the distance weight is {weight[0, 0]:g}; it must be from 0 to 100")
     like = array["temperature"].isel(pressure=0, drop=True)
     lat, lon = (
         in_unit(array[name], name, "degree", low, high, hint).broadcast_like(like).values
@@ -86,10 +87,10 @@ def _places(array: xr.Dataset, distance_weight: float) -> tuple[Floats, Floats]:
         message = (
             f"the array reaches {farthest / 1000:,.0f} km from its centre, too far for a plane; choose a box"
         )
-        warnings.warn(message, PlumrainWarning, stacklevel=4)
+        warn(message, stacklevel=4)
     # Only ratios matter, and one beyond e to the 16th would lose the far stations in rounding.
     excess = (squares - np.fmin.reduce(squares, axis=1, keepdims=True)) / DEGREE**2
-    return centre, np.stack([east, north, np.exp(-np.minimum(distance_weight * excess, 16))], axis=1)
+    return centre, np.stack([east, north, np.exp(-np.minimum(weight * excess, 16))], axis=1)
 
 
 def _continue_humidity(humidity: Floats, pressure: Floats) -> None:

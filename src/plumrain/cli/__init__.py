@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from .._version import __version__
-from . import _budget, _capi, _convergence, _cumulus, _demo, _hail, _typhoon, _zonal
+from . import _budget, _capi, _convergence, _cumulus, _demo, _hail, _sweep, _typhoon, _zonal
 from ._options import APP_SETTINGS
 
 __all__ = ["main"]
@@ -24,6 +24,7 @@ app.add_typer(_capi.app, name="capi")
 app.command()(_hail.hail)
 app.command()(_cumulus.cumulus)
 app.command()(_budget.budget)
+app.command()(_sweep.sweep)
 app.command()(_demo.demo)
 
 

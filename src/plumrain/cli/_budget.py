@@ -5,8 +5,21 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from ._options import Encoding, Json, Month, Out, Plot, given, number, numbers_of
-from ._run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, note_assumptions, progress, running
+from ._options import (
+    Bulk,
+    Encoding,
+    Json,
+    Month,
+    Out,
+    Plot,
+    Resume,
+    Scheduler,
+    Workers,
+    given,
+    number,
+    numbers_of,
+)
+from ._run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, note_assumptions, running
 
 _FILES = "Soundings of three or more stations, or dropsondes; or, with --box, a grid."
 
@@ -58,6 +71,9 @@ def budget(
     humidity_error: Annotated[float | None, number("For the members, as a share; 0.05 by default.")] = None,
     month: Month = None,
     encoding: Encoding = None,
+    resume: Resume = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,
     plot: Plot = None,
@@ -80,11 +96,10 @@ def budget(
     ) as run:
         from .. import budget, io
         from ..io._grid.read import holds_grid
+        from . import _archives, _profiles
         from . import _budget_reports as reports
         from . import _output as output
-        from . import _profiles
 
-        reading: dict[str, Any] = {"encoding": encoding, "on_problem": run.on_problem}
         options = given(
             latent_heat_flux=latent_w_m2,
             sensible_heat_flux=sensible_w_m2,
@@ -95,30 +110,31 @@ def budget(
             longest_gap_h=longest_gap_h,
         )
         options |= {"members": members, "seed": seed, "errors": budget.InstrumentErrors(**errors)}
-        with progress("Reading and fitting"):
-            if not holds_grid(soundings):
-                places = run.stations(stations, encoding)
-                launches = io.read_soundings(soundings, stations=places, month=month, **reading)
-                array = budget.gather(launches, box=edges, top_hpa=top_hpa, **gathering)
-            elif edges is None or gathering or stations or month or members:
-                raise typer.BadParameter("a grid needs --box, and takes no option that is for sondes")
-            else:
-                array = budget.in_box(
-                    io.read_grid(soundings, on_problem=run.on_problem), edges, top_hpa=top_hpa
-                )
-            if not gauges:
-                result = budget.diagnose(array, **options)
-            else:
-                rain = io.read_gauges(gauges, utc_offset_h=utc_offset or 0, **reading)
-                result = (
-                    budget.calibrate(array, rain, **options)
-                    if calibrate
-                    else budget.with_gauges(budget.diagnose(array, **options), rain)
-                )
+        plan: dict[str, Any] = {
+            "box": edges,
+            "top_hpa": top_hpa,
+            "calibrate": calibrate,
+            "diagnosis": options,
+        }
+        if not holds_grid(soundings):
+            plan |= gathering | {
+                "stations": run.stations(stations, encoding),
+                "month": month,
+                "encoding": encoding,
+            }
+        elif edges is None or gathering or stations or month or members:
+            raise typer.BadParameter("a grid needs --box, and takes no option that is for sondes")
+        if gauges:
+            plan["gauges"] = io.read_gauges(
+                gauges, utc_offset_h=utc_offset or 0, encoding=encoding, on_problem=run.on_problem
+            )
+        with _archives.processed(
+            "budget", soundings, Bulk(out, resume, workers, scheduler), run, **plan
+        ) as results:
+            result = results.load()
+            if out:
+                _profiles.write(out, result, reports.columns(result))
         note_assumptions(result)
-
-        if out:
-            _profiles.write(out, result, reports.columns(result))
         if plot:
             from .. import plots
 

@@ -2,12 +2,12 @@
 
 import dataclasses
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
-from ._options import Json, Out, Plot, given, number
-from ._run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, running
+from ._options import Bulk, Json, Out, Plot, Resume, Scheduler, Workers, given, number
+from ._run import DATA_SUFFIXES, FIGURE_SUFFIXES, running
 
 _FILES = "One campaign's files: SCAM's, ARM's or CSU's netCDF, or GATE's text, with any that add to it."
 
@@ -50,6 +50,12 @@ def cumulus(
     relative_humidity: Annotated[
         float | None, number("The adjustment's critical humidity, as a fraction.")
     ] = None,
+    each: Annotated[
+        bool, typer.Option("--each", help="Take every file as a forcing by itself, as in an archive of them.")
+    ] = False,
+    resume: Resume = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,
     plot: Plot = None,
@@ -72,29 +78,40 @@ def cumulus(
         relative_humidity=relative_humidity,
     )
     with running(forcing, out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)) as run:
-        from .. import cumulus, io
         from ..cumulus._schemes import named_scheme
+        from . import _archives, _profiles
         from . import _cumulus_reports as reports
         from . import _output as output
-        from . import _profiles
 
         if foreign := choices.keys() - dataclasses.asdict(named_scheme(scheme)).keys():
             raise typer.BadParameter(f"{scheme} has no --{min(foreign).replace('_', '-')}")
         chosen = dataclasses.replace(named_scheme(scheme), **choices)
-        observed = io.read_forcing(forcing, on_problem=run.on_problem)
-        result = cumulus.semi_prognostic(
-            observed if levels is None else cumulus.regrid(observed, levels), chosen
-        )
-        scores = cumulus.scores(result, skip)
+        if each and plot:
+            raise typer.BadParameter(
+                "it draws one campaign, so it does not go with --each", param_hint="--plot"
+            )
+        options: dict[str, Any] = {"scheme": chosen, "levels": levels, "skip": skip, "each": each}
+        with _archives.processed(
+            "cumulus", forcing, Bulk(out, resume, workers, scheduler), run, **options
+        ) as results:
+            if each:
+                if out:
+                    _archives.write(out, results, reports.rows_of_each)
+                _archives.print_json(map(reports.rows_of_each, results)) if as_json else reports.print_each(
+                    results
+                )
+            else:
+                result = results.load()
+                if out:
+                    _profiles.write(out, result, reports.COLUMNS)
+                if plot:
+                    from .. import plots
 
-        if out:
-            _profiles.write(out, result, reports.COLUMNS)
-        if plot:
-            from .. import plots
-
-            output.save_figure(plot, plots.cumulus_test(result))
-        if as_json:
-            print(output.as_json(_profiles.records(result, reports.COLUMNS)), end="")
-        else:
-            reports.print_test(result, scheme, scores)
-        count_statuses(result["status"], "times")
+                    output.save_figure(plot, plots.cumulus_test(result))
+                if as_json:
+                    print(output.as_json(_profiles.records(result, reports.COLUMNS)), end="")
+                else:
+                    reports.print_test(
+                        result, scheme, next(results.tables("scores")).to_dataframe().iloc[0].to_dict()
+                    )
+            _archives.count_statuses(results, "times")

@@ -1,12 +1,13 @@
 """``plumrain hail``."""
 
+import functools
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from ._options import Encoding, Json, Month, Out, Plot
-from ._run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, progress, running, say
+from ._options import Bulk, Encoding, Json, Month, Out, Plot, Resume, Scheduler, Workers
+from ._run import DATA_SUFFIXES, FIGURE_SUFFIXES, running, say
 
 _FORMATS = "Wyoming, IGRA2, SPC, TEMP, netCDF sondes, CM1 or a table; or a grid in netCDF or GRIB."
 
@@ -32,6 +33,9 @@ def hail(
         Path | None, typer.Option(metavar="FILE.csv", help="List what cleaning dropped from each sounding.")
     ] = None,
     encoding: Encoding = None,
+    resume: Resume = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,
     plot: Plot = None,
@@ -47,39 +51,31 @@ def hail(
         plot=(plot, FIGURE_SUFFIXES),
         cleaning_out=(cleaning_out, (".csv",)),
     ) as run:
-        from .. import hail, io
         from ..io._grid.read import holds_grid
+        from . import _archives
         from . import _hail_reports as reports
         from . import _output as output
 
-        calibration, only = hail.load_model(model), None
-        with progress("Reading and lifting"):
-            if holds_grid(soundings):
-                if station or stations or month or cleaning_out:
-                    raise typer.BadParameter(
-                        "--station, --stations, --month and --cleaning-out are not for a grid"
-                    )
-                grid = io.read_grid(soundings, time=time, on_problem=run.on_problem)
-                result = hail.forecast(grid, calibration, tmax_c=tmax_c)
+        options: dict[str, Any] = {"model": model, "tmax_c": tmax_c, "time": time}
+        if not holds_grid(soundings):
+            options |= {"station": station, "month": month, "encoding": encoding}
+            options["stations"] = run.stations(stations, encoding)
+        elif station or stations or month or cleaning_out:
+            raise typer.BadParameter("--station, --stations, --month and --cleaning-out are not for a grid")
+        rows = functools.partial(reports.rows, grid_source=soundings[0])
+        with _archives.processed(
+            "hail", soundings, Bulk(out, resume, workers, scheduler), run, **options
+        ) as results:
+            if cleaning_out:
+                output.write_bytes(cleaning_out, reports.cleaning_csv(results))
+            if out:
+                _archives.write(out, results, rows)
+            if plot:
+                output.save_figure(plot, reports.figure(results))
+            if summary := reports.cleaning_summary(results):
+                say(f"note: cleaning: {summary}")
+            if as_json:
+                _archives.print_json(map(rows, results))
             else:
-                places = run.stations(stations, encoding)
-                batches = io.iter_soundings(
-                    soundings, stations=places, month=month, encoding=encoding, on_problem=run.on_problem
-                )
-                result, cleaning, only = reports.gather(
-                    batches, station, time, lambda batch: hail.forecast(batch, calibration, tmax_c=tmax_c)
-                )
-                if cleaning_out:
-                    output.write_csv(cleaning_out, cleaning)
-                if summary := reports.cleaning_summary(cleaning):
-                    say(f"note: cleaning: {summary}")
-
-        if out:
-            output.write(out, result, lambda: reports.rows(result, soundings[0]))
-        if plot:
-            output.save_figure(plot, reports.figure(result, only))
-        if as_json:
-            print(output.as_json(reports.rows(result, soundings[0])), end="")
-        else:
-            reports.print_result(result, soundings[0])
-        count_statuses(result["status"], "soundings" if "sounding" in result.dims else "columns")
+                reports.print_results(results, soundings[0])
+            _archives.count_statuses(results, "soundings" if results.dim == "sounding" else "columns")

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
@@ -26,6 +26,23 @@ Month = Annotated[
     str | None, typer.Option(metavar="YYYY-MM", help="For TEMP reports, which state only the day.")
 ]
 Years = Annotated[str | None, typer.Option(metavar="A-B", help="Use these seasons alone, such as 1959-2004.")]
+Resume = Annotated[
+    bool, typer.Option("--resume", help="Go on from where a stopped run with this --out ended.")
+]
+Workers = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="N", help="Threads on this machine; by default one for each core."),
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")]
+
+
+class Bulk(NamedTuple):
+    """The options that say how long work is run."""
+
+    out: Path | None
+    resume: bool
+    workers: int | None
+    scheduler: str | None
 
 
 def number(text: str) -> Any:

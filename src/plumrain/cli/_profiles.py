@@ -9,6 +9,7 @@ import xarray as xr
 
 from .._results import status_names
 from . import _output as output
+from ._spelling import iso
 
 _MOST_LEVELS = 20
 
@@ -24,7 +25,7 @@ def records(result: xr.Dataset, names: Sequence[str]) -> list[dict[str, Any]]:
     """Give an object for each time, with its profiles as lists."""
     time, hpa = result["time"].values, result["pressure"].values / 100
     columns = {
-        "time": output.iso(time) if time.dtype.kind == "M" else time,
+        "time": iso(time) if time.dtype.kind == "M" else time,
         "status": status_names(result["status"]),
     }
     columns |= {name: result[name].values for name in names}

@@ -4,14 +4,16 @@ import contextlib
 import os
 import sys
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
 
-from .._files import check_writable
+from .._files import CHECKPOINT_SUFFIX, check_writable
 from ..errors import InputError, PlumrainWarning
+from ._options import Bulk
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,13 +38,34 @@ def say(message: object) -> None:
 class Run:
     """One command's run."""
 
-    def __init__(self) -> None:
-        self.unreadable = 0
+    def __init__(self, quiet: bool = False) -> None:
+        self.unreadable, self.quiet = 0, quiet
+        self.checkpoint: Path | None = None
+
+    def bulk_options(self, how: Bulk) -> dict[str, Any]:
+        """Give the arguments of ``bulk`` for these options. The checkpoint lies beside the output."""
+        if how.resume and not how.out:
+            raise typer.BadParameter("it needs the --out of the stopped run", param_hint="--resume")
+        if how.workers and how.scheduler:
+            raise typer.BadParameter("give --workers or --scheduler, not both")
+        self.checkpoint = how.out and how.out.with_name(how.out.name + CHECKPOINT_SUFFIX)
+        return {
+            "checkpoint": self.checkpoint,
+            "resume": how.resume,
+            "workers": how.workers,
+            "scheduler": how.scheduler,
+        }
+
+    def say_what_is_kept(self) -> None:
+        """After a failure, tell of finished work."""
+        if self.checkpoint and any(self.checkpoint.glob("[!.]*.part")):
+            say(f"note: the finished work is in {self.checkpoint}; --resume goes on from there")
 
     def on_problem(self, problem: "Problem") -> None:
         """Report a reader's problem."""
         self.unreadable += problem.unreadable
-        say(f"{'unreadable' if problem.unreadable else 'note'}: {problem}")
+        if not self.quiet:
+            say(f"{'unreadable' if problem.unreadable else 'note'}: {problem}")
 
     def stations(self, path: Path | None, encoding: str | None) -> "pd.DataFrame | None":
         """Read the table of ``--stations``, if one was given."""
@@ -57,15 +80,23 @@ def note_assumptions(result: "xr.Dataset") -> None:
         say(f"note: {assumption}")
 
 
-def count_statuses(status: "xr.DataArray", cases: str) -> None:
-    """Say how many cases have each status other than ok."""
+def status_counts(status: "xr.DataArray") -> Counter[str]:
+    """Count the cases of each status."""
     import numpy as np
 
-    from .._results import status_names
+    counts = np.bincount(status.values.ravel(), minlength=128)[status.attrs["flag_values"]]
+    return +Counter(dict(zip(status.attrs["flag_meanings"].split(), counts.tolist(), strict=True)))
 
-    names, counts = np.unique(status_names(status), return_counts=True)
-    if others := [f"{count:,} {name}" for name, count in zip(names, counts, strict=True) if name != "ok"]:
-        say(f"note: of {status.size:,} {cases}: {', '.join(others)}")
+
+def say_counts(counts: Counter[str], cases: str) -> None:
+    """Say how many cases have each status other than ok."""
+    if others := [f"{count:,} {name}" for name, count in sorted(counts.items()) if name != "ok"]:
+        say(f"note: of {counts.total():,} {cases}: {', '.join(others)}")
+
+
+def count_statuses(status: "xr.DataArray", cases: str) -> None:
+    """Count and say the statuses of a result."""
+    say_counts(status_counts(status), cases)
 
 
 @contextlib.contextmanager
@@ -135,7 +166,12 @@ def running(
     except (InputError, OSError, MemoryError) as error:
         named = isinstance(error, OSError) and error.filename and f"{error.filename}: {error.strerror}"
         say(f"error: {named or str(error) or 'out of memory'}")
+        run.say_what_is_kept()
         raise typer.Exit(1) from None
+    except KeyboardInterrupt:
+        say("stopped")
+        run.say_what_is_kept()
+        raise typer.Exit(130) from None
     if run.unreadable:
         say(f"{run.unreadable:,} file{'s' * (run.unreadable > 1)} could not be read")
         raise typer.Exit(3)

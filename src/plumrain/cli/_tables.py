@@ -1,13 +1,13 @@
 """Print and write results that are plain tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._results import status_names
 from . import _output as output
 from ._run import note_assumptions
 
@@ -17,18 +17,30 @@ if TYPE_CHECKING:
 _MOST_ROWS = 60
 
 
-def rows(result: xr.Dataset) -> pd.DataFrame:
-    """Give a row for each element of a result, with its status in words."""
-    if "status" in result:
-        result = result.assign(status=(result["status"].dims, status_names(result["status"])))
-    if not result.dims:
-        return result.expand_dims("row").to_dataframe().reset_index(drop=True)
+def flat(result: xr.Dataset, names: Iterable[Hashable], sizes: Mapping[Any, int]) -> dict[str, Any]:
+    """Give variables as columns with a row for each element of these dimensions, and flags in words."""
+    columns = {}
+    for name in names:
+        variable = result.variables[name]
+        values = variable.values
+        if "flag_meanings" in variable.attrs:
+            words = np.array(variable.attrs["flag_meanings"].split())
+            values = np.searchsorted(variable.attrs["flag_values"], values)
+        elif values.dtype.kind in "OU":
+            values, words = pd.factorize(values.ravel())
+        spread = xr.Variable(variable.dims, values.reshape(variable.shape)).set_dims(sizes).values.ravel()
+        is_text = "flag_meanings" in variable.attrs or variable.dtype.kind in "OU"
+        columns[str(name)] = pd.Categorical.from_codes(spread, pd.Index(words, object)) if is_text else spread
+    return columns
+
+
+def rows(result: xr.Dataset, wrap: bool = True) -> pd.DataFrame:
+    """Give a row for each element of a result, labels first, and with `wrap` longitudes from 0 to 360."""
     widest = max(result.data_vars.values(), key=lambda values: values.ndim)
-    table = (
-        result.to_dataframe(widest.dims).reset_index().drop(columns=["x", "y", "sounding"], errors="ignore")
-    )
-    table = table[sorted(table, key=lambda name: name in result.data_vars)]  # labels first
-    return table.assign(lon=table["lon"] % 360) if "lon" in table else table
+    labels = [name for name in dict.fromkeys([*widest.dims, *result.coords]) if name in result.coords]
+    names = [name for name in (*labels, *result.data_vars) if name not in ("x", "y", "sounding")]
+    table = pd.DataFrame(flat(result, names, widest.sizes))
+    return table.assign(lon=table["lon"] % 360) if wrap and "lon" in table else table
 
 
 def print_rows(table: pd.DataFrame) -> None:

@@ -12,6 +12,7 @@ from plumrain_kernels.convergence import SUMMARY, ConvergenceStatus, Run, develo
 from plumrain_kernels.threads import for_each_chunk
 
 from .._inputs import broadcast, in_unit
+from .._lazy import by_chunks, is_lazy
 from .._results import describe, describe_status, labelled
 from ..errors import InputError
 
@@ -187,16 +188,33 @@ def pulse(
         ``final_convergence_per_h``. By ``time_h``: ``divergence_per_h``, ``vorticity_per_h`` and ``area``.
     """
     values = (lat, friction_per_h, period_h, amplitude_per_h, divergence_per_h, vorticity_per_h)
+    options = {"method": method, "step_h": step_h, "first_episode": first_episode}
+    if is_lazy(*values):
+        deferred = dict(zip(RULES, values, strict=True), **options, times_h=times_h, hours=hours)
+        if hours is None and times_h is None:  # every chunk must run as long as the longest pulse of all
+            return by_chunks(
+                _after_longest, deferred | {"hours": xr.DataArray(period_h).max(keep_attrs=True)}
+            )
+        return by_chunks(pulse, deferred)
     arguments = checked(**dict(zip(RULES, values, strict=True)))
     given = together(arguments)
     if hours is None:
         longest = np.fmax.reduce(arguments["period_h"].values, axis=None, initial=0)
         hours = 48 + longest if times_h is None else checked_times(times_h, "times_h")[-1]
-    options = {"method": method, "step_h": step_h, "first_episode": first_episode}
     result = _integrate(given, lambda _: np.empty((1, 0)), np.array([0.0, hours]), times_h, **options)
     lag = np.multiply(given["the period_h"].values, -0.5)
     lag += result["peak_time_h"].values
     return labelled(result.assign(lag_h=(result["status"].dims, lag)), LABELS, hours=hours, **options)
+
+
+def _after_longest(hours: xr.DataArray, **arguments: Any) -> xr.Dataset:
+    longest = in_unit(hours, "period_h", *RULES["period_h"]).fillna(0).item()
+    return labelled(
+        pulse(hours=48 + longest, **arguments),
+        {},
+        hours="48 past the longest pulse",
+        **{name: arguments[name] for name in ("method", "step_h", "first_episode")},
+    )
 
 
 def develop(
@@ -230,6 +248,20 @@ def develop(
         As from `pulse`.
     """
     knots = checked_times(forcing_times_h, "forcing_times_h")
+    options = {"method": method, "step_h": step_h, "first_episode": first_episode}
+    if is_lazy(
+        forcing := geostrophic_vorticity_per_h, lat, friction_per_h, divergence_per_h, vorticity_per_h
+    ):
+        own = getattr(forcing, "dims", ())
+        along = [dim for dim in getattr(forcing_times_h, "dims", ()) if dim in own] or own[-1:]
+        start = {"divergence_per_h": divergence_per_h, "vorticity_per_h": vorticity_per_h, "times_h": times_h}
+        series = {
+            "forcing_times_h": xr.DataArray(knots, dims=along) if along else knots,
+            "geostrophic_vorticity_per_h": forcing,
+        }
+        return by_chunks(
+            develop, {**series, "lat": lat, "friction_per_h": friction_per_h, **start, **options}, along
+        )
     forcing = in_unit(geostrophic_vorticity_per_h, "geostrophic_vorticity_per_h", *_RATE)
     forcing = forcing.transpose(..., *(set(getattr(forcing_times_h, "dims", ())) & set(forcing.dims)))
     if knots[0] or knots.size < 2 or forcing.shape[-1:] != knots.shape:
@@ -243,7 +275,6 @@ def develop(
         | {"row": layout.copy(data=np.arange(len(rows)).reshape(layout.shape))}
     )
     row = _picker(given["the row"].values)
-    options = {"method": method, "step_h": step_h, "first_episode": first_episode}
     result = _integrate(given, lambda cases: rows[np.atleast_1d(row(cases))], knots, times_h, **options)
     index = given["the row"].values
     strongest = np.where(

@@ -1,6 +1,7 @@
 """Maps of convergence: a parcel from every node, moved through the pressure field."""
 
 import enum
+import functools
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,10 @@ from plumrain_kernels.convergence.remap import remap
 from plumrain_kernels.convergence.trajectories import move_mesh
 from plumrain_kernels.threads import map_chunks
 
+from .._lazy import by_windows, is_lazy
 from .._results import describe, describe_status, labelled
 from ..errors import InputError
-from ._layer import FRICTION_PER_H, Layer, check_hours
+from ._layer import FRICTION_PER_H, Layer, check_hours, maps_needed, starting_times
 
 #: The most times × nodes: about 6 GB at the peak.
 MOST_VALUES = 40_000_000
@@ -79,6 +81,37 @@ def _maps(
     return maps | {"status": status.astype(np.int8)}
 
 
+def _node_dims(grid: xr.Dataset) -> tuple[Any, ...]:
+    return tuple(dict.fromkeys((*grid["lat"].dims, *grid["lon"].dims)))
+
+
+def _as_dataset(grid: xr.Dataset, time: Any, found: dict[str, Any], **choices: Any) -> xr.Dataset:
+    coordinates = {
+        "time": time,
+        "valid_time": ("time", time + np.timedelta64(round(choices["hours"] * HOUR), "s")),
+    }
+    variables = {name: (("time", *_node_dims(grid)), values) for name, values in found.items()}
+    return labelled(
+        xr.Dataset(variables, coordinates | {name: grid[name].variable for name in ("lat", "lon")}),
+        _LABELS,
+        **choices,
+    )
+
+
+def _deferred(grid: xr.Dataset, **choices: Any) -> xr.Dataset:
+    """Give every map lazily; the rain is NaN if there proves to be no humidity."""
+    times, shape = grid["time"].values, tuple(grid.sizes[dim] for dim in _node_dims(grid))
+    wanted = times[starting_times(times, choices["hours"], choices["frozen"])]
+    kinds = {
+        name: (shape, np.int8 if name == "status" else np.float64)
+        for name in _LABELS
+        if not name.endswith("time")
+    }
+    needed = functools.partial(maps_needed, hours=choices["hours"])
+    found = by_windows(functools.partial(field, **choices), grid, wanted, needed, kinds)
+    return _as_dataset(grid, wanted, found, **choices)
+
+
 def field(
     grid: xr.Dataset,
     *,
@@ -119,6 +152,16 @@ def field(
     check_hours(hours)
     if not (0 <= efficiency <= 1 and 0 <= anchoring <= 1 and 0 < inflow_depth_hpa <= 1000):
         raise InputError("efficiency and anchoring must be from 0 to 1, and inflow_depth_hpa up to 1,000")
+    choices = {"anchoring": anchoring, "inflow_depth_hpa": inflow_depth_hpa, "efficiency": efficiency}
+    if is_lazy(grid) and "time" in grid.dims:
+        return _deferred(
+            grid.sortby("time"),
+            hours=hours,
+            level_hpa=level_hpa,
+            friction_per_h=friction_per_h,
+            frozen=frozen,
+            **choices,
+        )
     size = np.prod([count for dim, count in getattr(grid, "sizes", {}).items() if dim != "pressure"])
     if size > MOST_VALUES:
         raise InputError(f"{size:,} times × nodes are over the limit of {MOST_VALUES:,}")
@@ -142,18 +185,18 @@ def field(
             found[name][start] = values
     if humidity is not None:
         found["rain_mm_h"] *= efficiency * 100 * inflow_depth_hpa
-    time = layer.time[:count]
-    coordinates = {"time": time, "valid_time": ("time", time + np.timedelta64(round(hours * HOUR), "s"))}
-    result = xr.Dataset(
-        {name: (("time", *layer.mesh.dims), values) for name, values in found.items()},
-        coordinates | {name: grid[name].variable for name in ("lat", "lon")},
-        {"assumptions": "\n".join(layer.assumptions)},
-    )
-    choices = {"anchoring": anchoring, "inflow_depth_hpa": inflow_depth_hpa, "efficiency": efficiency}
     level = layer.pressure and layer.pressure / 100
-    return labelled(
-        result, _LABELS, hours=hours, level_hpa=level, friction_per_h=friction_per_h, frozen=frozen, **choices
+    result = _as_dataset(
+        grid,
+        layer.time[:count],
+        found,
+        hours=hours,
+        level_hpa=level,
+        friction_per_h=friction_per_h,
+        frozen=frozen,
+        **choices,
     )
+    return result.assign_attrs(assumptions="\n".join(layer.assumptions))
 
 
 def scores(result: xr.Dataset) -> xr.Dataset:
@@ -165,15 +208,32 @@ def scores(result: xr.Dataset) -> xr.Dataset:
         By ``estimate`` (parcels, persistence, ekman): the correlation ``r``, the ``spread_ratio`` of standard
         deviations, the RMS error ``error_per_h``, and the number of ``values``. NaN if there is no analysis.
     """
+    return scores_from(moments(result))
+
+
+def moments(result: xr.Dataset) -> Floats:
+    """Sum the products of 1, the analysis and the estimates. Those of several results may be added."""
     table = np.array([result[name].values.ravel() for name in ("observed_per_h", *_ESTIMATES.values())])
-    observed, *estimates = table[:, ~np.isnan(table).any(axis=0)]
-    found = np.full((3, len(estimates)), np.nan)
-    for place, estimate in enumerate(estimates):
-        if observed.size > 2 and observed.std() > 0:
-            r = np.corrcoef(estimate, observed)[0, 1] if estimate.std() > 0 else np.nan
-            found[:, place] = r, estimate.std() / observed.std(), np.sqrt(np.mean((estimate - observed) ** 2))
+    table = table[:, ~np.isnan(table).any(axis=0)]
+    table = np.vstack([np.ones(table.shape[1]), table])
+    return table @ table.T
+
+
+def scores_from(sums: Floats) -> xr.Dataset:
+    """Give the `scores` from `moments`."""
+    count, found = sums[0, 0], np.full((3, len(_ESTIMATES)), np.nan)
+    means = sums[1:, 1:] / max(count, 1)
+    covariance = means - np.outer(sums[0, 1:], sums[0, 1:]) / max(count, 1) ** 2
+    # What is left of a constant's variance is rounding.
+    spread = np.sqrt(np.where(covariance.diagonal() > 1e-12 * means.diagonal(), covariance.diagonal(), 0))
+    if count > 2 and spread[0] > 0:
+        found[0] = covariance[0, 1:] / (spread[0] * np.where(spread[1:] > 0, spread[1:], np.nan))
+        found[1:] = (
+            spread[1:] / spread[0],
+            np.sqrt(np.maximum(means.diagonal()[1:] - 2 * means[0, 1:] + means[0, 0], 0)),
+        )
     names = ("r", "spread_ratio", "error_per_h")
     variables: dict[str, Any] = {
         name: ("estimate", values) for name, values in zip(names, found, strict=True)
     }
-    return xr.Dataset(variables | {"values": observed.size}, {"estimate": list(_ESTIMATES)})
+    return xr.Dataset(variables | {"values": int(count)}, {"estimate": list(_ESTIMATES)})

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels._types import Flags, Floats
 from plumrain_kernels.constants import DRY_GAS_CONSTANT, GRAVITY, HOUR
 from plumrain_kernels.convergence.trajectories import Flow
 
@@ -170,9 +171,19 @@ def from_time(grid: xr.Dataset, time: Any, hours: float) -> xr.Dataset:
     start = as_time(time, "time").values
     if "time" not in grid.dims or not (grid["time"] == start).any():
         raise InputError(f"the grid has no map at {start}Z")
-    elapsed = (grid["time"].values - start) / np.timedelta64(3600, "s")
-    last = elapsed[elapsed >= hours].min(initial=np.inf)
-    return grid.isel(time=(elapsed >= 0) & (elapsed <= last))
+    return grid.isel(time=maps_needed(start.reshape(1), grid["time"].values, hours))
+
+
+def starting_times(times: NDArray[np.datetime64], hours: float, frozen: bool) -> Flags:
+    """Tell which of some rising times a run starts from: those whose later pressure is known, or else all."""
+    reach = (times[-1] - times) / np.timedelta64(1, "s") >= hours * HOUR - 0.5
+    return reach if reach.any() and not frozen else np.ones(times.size, bool)
+
+
+def maps_needed(starts: NDArray[np.datetime64], times: NDArray[np.datetime64], hours: float) -> Flags:
+    """Tell which maps the runs from some rising times need."""
+    elapsed = (times - starts[-1]) / np.timedelta64(1, "s")
+    return (times >= starts[0]) & (elapsed <= elapsed[elapsed >= hours * HOUR - 0.5].min(initial=np.inf))
 
 
 def check_hours(hours: float) -> None:

@@ -1,6 +1,7 @@
 """Run a scheme on columns of any leading shape."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -21,12 +22,14 @@ from .._inputs import (
     for_cases,
     in_unit,
 )
+from .._lazy import by_chunks, is_lazy
 from .._results import describe, describe_status, labelled
 from ..errors import InputError
 from ._schemes import ArakawaSchubert, Kuo, Scheme, named_scheme
 
 #: The workspace grows as the square of the levels, and K for every column does too: 2 GB.
 MOST_LEVELS, MOST_KERNEL_VALUES = 1000, 250_000_000
+_CHUNK = 256
 _PROFILES = {
     "pressure": PRESSURE,
     "temperature": TEMPERATURE,
@@ -61,8 +64,17 @@ LABELS = {
 }
 
 
-def run(scheme: Scheme, columns: batch.Columns, rows: int, with_kernel: bool = False) -> batch.Results:
-    """Run a scheme on checked columns from the ground up, keeping the first `rows` of its outputs."""
+def run(
+    scheme: Scheme,
+    columns: batch.Columns,
+    rows: int,
+    with_kernel: bool = False,
+    settings: Floats | None = None,
+) -> batch.Results:
+    """Run a scheme on checked columns from the ground up, keeping the first `rows` of its outputs.
+
+    Each column may have its own row of `settings`, in place of the scheme's.
+    """
     cases, levels = columns.pressure.shape
     results = batch.Results(
         np.empty(cases, np.int8),
@@ -71,7 +83,7 @@ def run(scheme: Scheme, columns: batch.Columns, rows: int, with_kernel: bool = F
         np.empty((cases, levels)),
         np.empty((cases * with_kernel, levels, levels)),
     )
-    settings: Any = scheme.kernel_form
+    chosen = np.tile(np.array(scheme.kernel_form, np.float64), (min(cases, _CHUNK), 1))
     kernel = (
         batch.arakawa_schubert_all
         if isinstance(scheme, ArakawaSchubert)
@@ -82,9 +94,13 @@ def run(scheme: Scheme, columns: batch.Columns, rows: int, with_kernel: bool = F
 
     def work(chunk: slice) -> None:
         own = batch.Columns._make(np.require(values[chunk], np.float64, ["C", "W"]) for values in columns)
-        kernel(own, settings, batch.Results._make(values[chunk] for values in results))
+        kernel(
+            own,
+            chosen if settings is None else settings[chunk],
+            batch.Results._make(values[chunk] for values in results),
+        )
 
-    for_each_chunk(work, cases, 256, 1e-5)
+    for_each_chunk(work, cases, _CHUNK, 1e-5)
     return results
 
 
@@ -97,6 +113,29 @@ def check_levels(levels: int) -> None:
 def _is_top_first(pressure: Floats) -> bool:
     steps = np.diff(pressure[:: max(1, len(pressure) // 100)], axis=1)
     return bool((steps > 0).sum() > (steps < 0).sum())
+
+
+def checked_columns(
+    given: Sequence[Any], surface: Sequence[Any], dim: str | None
+) -> tuple[batch.Columns, xr.DataArray, xr.DataArray, slice]:
+    """Check `convect`'s arguments. Also give the arrays that `as_columns` does, and the levels' order."""
+    profiles, layout, full = as_columns(dict(zip(_PROFILES, given, strict=True)), _PROFILES, dim)
+    check_levels(full.shape[-1])
+    order = slice(None, None, -1 if _is_top_first(profiles["pressure"]) else 1)
+    profiles = {name: values[:, order] for name, values in profiles.items()}
+    if surface[0] is None:
+        ground = profiles["pressure"][
+            np.arange(layout.size), np.isnan(profiles["temperature"]).argmin(axis=1)
+        ]
+    else:
+        checked = in_unit(surface[0], "surface_pressure", *SURFACE_PRESSURE)
+        ground = for_cases(checked, "surface_pressure", layout)
+    fluxes = {"sensible_heat_flux": surface[1], "latent_heat_flux": surface[2]}
+    below = np.column_stack(
+        [ground, *(for_cases(in_unit(flux, name, *HEAT_FLUX), name, layout) for name, flux in fluxes.items())]
+    )
+
+    return batch.Columns(**profiles, surface=below, edges=below[:, :0]), layout, full, order
 
 
 def convect(
@@ -143,29 +182,23 @@ def convect(
     """
     scheme = named_scheme(scheme)
     given = (pressure, temperature, specific_humidity, temperature_tendency, humidity_tendency)
-    profiles, layout, full = as_columns(dict(zip(_PROFILES, given, strict=True)), _PROFILES, dim)
+    surface = (surface_pressure, sensible_heat_flux, latent_heat_flux)
+    if is_lazy(*given, *surface):
+        if dim is None and len(getattr(pressure, "dims", ())) != 1:
+            raise InputError("with Dask input, name the dimension of the levels with dim")
+        names = (*_PROFILES, "surface_pressure", "sensible_heat_flux", "latent_heat_flux")
+        choices = {"scheme": scheme, "dim": dim or pressure.dims[0], "diagnostics": diagnostics}
+        return by_chunks(
+            convect, dict(zip(names, (*given, *surface), strict=True)) | choices, [choices["dim"]]
+        )
+    columns, layout, full, order = checked_columns(given, surface, dim)
     levels, diagnostics = full.shape[-1], diagnostics and isinstance(scheme, ArakawaSchubert)
-    check_levels(levels)
     if diagnostics and layout.size * levels**2 > MOST_KERNEL_VALUES:
         raise InputError(
             f"the diagnostics of {layout.size:,} columns are over the limit of {MOST_KERNEL_VALUES:,} values"
         )
-    order = slice(None, None, -1 if _is_top_first(profiles["pressure"]) else 1)
-    profiles = {name: values[:, order] for name, values in profiles.items()}
-    if surface_pressure is None:
-        ground = profiles["pressure"][
-            np.arange(layout.size), np.isnan(profiles["temperature"]).argmin(axis=1)
-        ]
-    else:
-        checked = in_unit(surface_pressure, "surface_pressure", *SURFACE_PRESSURE)
-        ground = for_cases(checked, "surface_pressure", layout)
-    fluxes = {"sensible_heat_flux": sensible_heat_flux, "latent_heat_flux": latent_heat_flux}
-    surface = np.column_stack(
-        [ground, *(for_cases(in_unit(flux, name, *HEAT_FLUX), name, layout) for name, flux in fluxes.items())]
-    )
-
     names = OUTPUTS if diagnostics else OUTPUTS[:2]
-    results = run(scheme, batch.Columns(**profiles, surface=surface), len(names), diagnostics)
+    results = run(scheme, columns, len(names), diagnostics)
     found = dict(zip(names, results.profiles.swapaxes(0, 1), strict=True))
     heats = {"q1": DAY * found["heating"], "q2": -DAY * LATENT_HEAT / DRY_HEAT_CAPACITY * found["moistening"]}
     variables: dict[str, Any] = {

@@ -2,16 +2,29 @@
 
 import dataclasses
 import math
-from typing import ClassVar, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 from plumrain_kernels.constants import HOUR
 from plumrain_kernels.cumulus import AdjustmentSettings, ArakawaSchubertSettings, KuoSettings
 
 from ..errors import InputError
 
+#: Each numeric choice's meaning and unit.
+NUMBERS = {
+    "mixed_layer_hpa": ("depth of the layer below cloud base", "hPa"),
+    "mixed_layer_response": ("share of its change in the closure", "1"),
+    "conversion_per_m": ("C0, from cloud water to rain", "m-1"),
+    "downdraft_share": ("share of the rain that evaporates in downdrafts", "1"),
+    "least_work_j_kg": ("least work function of a cloud type", "J kg-1"),
+    "relaxation_h": ("time in which instability is used up", "hour"),
+    "moistening_share": ("Kuo's b", "1"),
+    "relative_humidity": ("critical humidity", "1"),
+}
+_Ranges: TypeAlias = dict[str, tuple[float, float]]
 
-def _check(scheme: object, **ranges: tuple[float, float]) -> None:
-    for name, (low, high) in ranges.items():
+
+def _check(scheme: "Scheme") -> None:
+    for name, (low, high) in scheme._RANGES.items():
         if (value := getattr(scheme, name)) is not None and not low <= value <= high:
             raise InputError(f"{name} is {value:g}; it must be from {low:g} to {high:g}")
 
@@ -43,6 +56,14 @@ class ArakawaSchubert:
     """
 
     name: ClassVar[str] = "arakawa-schubert"
+    _RANGES: ClassVar[_Ranges] = {
+        "mixed_layer_hpa": (1, 400),
+        "mixed_layer_response": (0, 1),
+        "conversion_per_m": (0, 0.1),
+        "downdraft_share": (0, 0.9),
+        "least_work_j_kg": (-1e5, 1e5),
+        "relaxation_h": (0.01, 1e5),
+    }
     mixed_layer_hpa: float = 50.0
     mixed_layer_response: float = 0.25
     conversion_per_m: float = 2e-3
@@ -54,8 +75,7 @@ class ArakawaSchubert:
     kernel: Literal["analytic", "differences"] = "analytic"
 
     def __post_init__(self) -> None:
-        _check(self, mixed_layer_hpa=(1, 400), mixed_layer_response=(0, 1), conversion_per_m=(0, 0.1))
-        _check(self, downdraft_share=(0, 0.9), least_work_j_kg=(-1e5, 1e5), relaxation_h=(0.01, 1e5))
+        _check(self)
         for name, choices in {
             "closure": ("least-squares", "linear-programme"),
             "kernel": ("analytic", "differences"),
@@ -77,15 +97,21 @@ class ArakawaSchubert:
     @property
     def kernel_form(self) -> ArakawaSchubertSettings:
         """The choices in SI, for ``plumrain_kernels.cumulus.arakawa_schubert``."""
-        return ArakawaSchubertSettings(
-            100.0 * self.mixed_layer_hpa,
-            float(self.mixed_layer_response),
-            float(self.conversion_per_m),
-            float(self.downdraft_share),
-            -math.inf if self.least_work_j_kg is None else float(self.least_work_j_kg),
-            0.0 if self.relaxation_h is None else 1 / (HOUR * self.relaxation_h),
+        numbers = self._numbers()
+        return ArakawaSchubertSettings._make([*map(float, numbers[:6]), *map(bool, numbers[6:])])
+
+    def _numbers(self, **changes: Any) -> tuple[Any, ...]:
+        """Give `kernel_form`'s values, with some choices changed, perhaps to arrays."""
+        own = vars(self) | changes
+        return (
+            100.0 * own["mixed_layer_hpa"],
+            own["mixed_layer_response"],
+            own["conversion_per_m"],
+            own["downdraft_share"],
+            -math.inf if own["least_work_j_kg"] is None else own["least_work_j_kg"],
+            0.0 if own["relaxation_h"] is None else 1 / (HOUR * own["relaxation_h"]),
             self.closure == "linear-programme",
-            bool(self.weighted),
+            self.weighted,
             self.kernel == "differences",
         )
 
@@ -103,16 +129,21 @@ class Kuo:
     """
 
     name: ClassVar[str] = "kuo"
+    _RANGES: ClassVar[_Ranges] = {"mixed_layer_hpa": (1, 400), "moistening_share": (0, 1)}
     mixed_layer_hpa: float = 50.0
     moistening_share: float = 0.1
 
     def __post_init__(self) -> None:
-        _check(self, mixed_layer_hpa=(1, 400), moistening_share=(0, 1))
+        _check(self)
 
     @property
     def kernel_form(self) -> KuoSettings:
         """The choices in SI, for ``plumrain_kernels.cumulus.kuo``."""
-        return KuoSettings(100.0 * self.mixed_layer_hpa, float(self.moistening_share))
+        return KuoSettings._make(map(float, self._numbers()))
+
+    def _numbers(self, **changes: Any) -> tuple[Any, ...]:
+        own = vars(self) | changes
+        return 100.0 * own["mixed_layer_hpa"], own["moistening_share"]
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -128,16 +159,21 @@ class Adjustment:
     """
 
     name: ClassVar[str] = "adjustment"
+    _RANGES: ClassVar[_Ranges] = {"relative_humidity": (0.3, 1), "relaxation_h": (0.001, 1e5)}
     relative_humidity: float = 0.8
     relaxation_h: float = 3.0
 
     def __post_init__(self) -> None:
-        _check(self, relative_humidity=(0.3, 1), relaxation_h=(0.001, 1e5))
+        _check(self)
 
     @property
     def kernel_form(self) -> AdjustmentSettings:
         """The choices in SI, for ``plumrain_kernels.cumulus.adjustment``."""
-        return AdjustmentSettings(float(self.relative_humidity), HOUR * self.relaxation_h)
+        return AdjustmentSettings._make(map(float, self._numbers()))
+
+    def _numbers(self, **changes: Any) -> tuple[Any, ...]:
+        own = vars(self) | changes
+        return own["relative_humidity"], HOUR * own["relaxation_h"]
 
 
 Scheme: TypeAlias = ArakawaSchubert | Kuo | Adjustment

@@ -6,6 +6,7 @@ import xarray as xr
 from plumrain_kernels.constants import DAY, GRAVITY, LATENT_HEAT
 
 from .._inputs import in_unit
+from .._lazy import by_chunks, is_lazy
 from .._results import describe
 from ..errors import InputError
 from ._convect import check_levels, convect
@@ -23,7 +24,8 @@ _SURFACE = ("surface_pressure", "sensible_heat_flux", "latent_heat_flux")
 LOWEST_SCORED = 95_000.0
 
 
-def _checked(forcing: xr.Dataset) -> xr.Dataset:
+def checked_forcing(forcing: xr.Dataset) -> xr.Dataset:
+    """Refuse a Dataset that lacks what a test needs."""
     missing = [
         name for name in (*_NEEDED, *_SURFACE, "pressure") if name not in getattr(forcing, "variables", ())
     ]
@@ -35,7 +37,7 @@ def _checked(forcing: xr.Dataset) -> xr.Dataset:
 def regrid(forcing: xr.Dataset, levels: int) -> xr.Dataset:
     """Interpolate a forcing to the middles of layers of equal depth, from the ground to its top level."""
     check_levels(levels)
-    old = _checked(forcing).sortby("pressure")
+    old = checked_forcing(forcing).sortby("pressure")
     edges = np.linspace(float(old["surface_pressure"].median()), float(old["pressure"][0]), levels + 1)
     pressure = ((edges[1:] + edges[:-1]) / 2).round(1)
 
@@ -75,7 +77,8 @@ def semi_prognostic(forcing: xr.Dataset, scheme: Scheme | str = "arakawa-schuber
         by advection and evaporation; and ``observed_precipitation``, ``observed_q1`` (without radiation) and
         ``observed_q2``, which are NaN if the forcing lacks them.
     """
-    forcing = _checked(forcing)
+    if is_lazy(forcing := checked_forcing(forcing)):
+        return by_chunks(semi_prognostic, {"forcing": forcing, "scheme": scheme}, ["pressure"])
     rates = {
         name: in_unit(forcing[name], name, "K s-1")
         for name in (*_NEEDED[2::2], "q1", "q2")

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from plumrain_kernels.sounding import SoundingStatus
 
 from .._files import PathLike
+from .._lazy import by_chunks, is_lazy
 from .._results import describe, describe_status, labelled
 from ..io import Soundings, soundings_from_grid
 from ..parcel import STATUS_LABEL, checked
@@ -87,6 +88,8 @@ def forecast(
         and NaN that it cannot be told.
     """
     model = load_model(model)
+    if is_lazy(soundings):
+        return by_chunks(forecast, {"soundings": soundings, "model": model, "tmax_c": tmax_c}, ["pressure"])
     cases = soundings_from_grid(soundings) if isinstance(soundings, xr.Dataset) else checked(soundings)
     steps, status = steps_of(cases, tmax_c)
     features = features_of(steps)

@@ -10,6 +10,7 @@ import xarray as xr
 
 from plumrain_kernels.constants import GRAVITY
 
+from .._files import NETCDF_LOCK
 from .._inputs import in_unit
 from ..errors import InputError
 from ._problems import UnreadableError
@@ -88,13 +89,11 @@ def open_netcdf(document: Document) -> Iterator[xr.Dataset]:
     """Open a document lazily. Whatever goes wrong while it is read becomes this file's problem."""
     import netCDF4
 
+    # On disk, the library pads a classic file that is cut short with zeros; in memory it notices.
+    in_place = document.path and document.head.startswith(b"\x89HDF")
+    name, memory = (str(document.path), None) if in_place else ("memory", document.whole().head)
     try:
-        # On disk, the library pads a classic file that is cut short with zeros; in memory it notices.
-        if document.path and document.head.startswith(b"\x89HDF"):
-            handle = netCDF4.Dataset(document.path)
-        else:
-            handle = netCDF4.Dataset("memory", memory=document.whole().head)
-        with handle, warnings.catch_warnings():
+        with NETCDF_LOCK, netCDF4.Dataset(name, memory=memory) as handle, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about fill values and calendars of variables that are not used
             yield xr.open_dataset(xr.backends.NetCDF4DataStore(handle), decode_timedelta=False, cache=False)
     except InputError as error:

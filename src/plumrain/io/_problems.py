@@ -1,12 +1,12 @@
 """How readers tell what they could not use."""
 
-import warnings
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import IO, TypeAlias
 
-from ..errors import InputError, PlumrainWarning
+from .._notices import warn
+from ..errors import InputError
 
 _MOST_FOR_A_FILE = 10
 
@@ -37,6 +37,8 @@ class Problem:
 
 
 OnProblem: TypeAlias = Callable[[Problem], object]
+#: Problems, and for each file the number of notes that were only counted.
+Findings: TypeAlias = tuple[list[Problem], dict[str, int]]
 
 
 class UnreadableError(Exception):
@@ -53,31 +55,63 @@ class Log:
     def __init__(self) -> None:
         self._problems: list[Problem] = []
         self._counts: Counter[str] = Counter()
+        self._surplus: Counter[str] = Counter()
+
+    def opened(self, file: IO[bytes]) -> None:
+        """Hear that a file on disk is about to be read, as a log that follows progress needs to."""
+
+    def wants(self, source: str) -> bool:
+        """Tell whether to unpack a member of a zip."""
+        return True
+
+    def add(self, problem: Problem) -> None:
+        """Record a problem, or only count it if its file has had enough."""
+        self._counts[problem.source] += not problem.unreadable
+        if problem.unreadable or self._counts[problem.source] <= _MOST_FOR_A_FILE:
+            self._problems.append(problem)
+        else:
+            self._surplus[problem.source] += 1
 
     def note(self, source: str, line: int | None, cause: str) -> None:
         """Record something that cost less than the file."""
-        self._counts[source] += 1
-        if self._counts[source] <= _MOST_FOR_A_FILE:
-            self._problems.append(Problem(source, line, cause))
+        self.add(Problem(source, line, cause))
 
     def lost(self, source: str, line: int | None, cause: str) -> None:
         """Record a file that could not be read."""
-        self._problems.append(Problem(source, line, cause, unreadable=True))
+        self.add(Problem(source, line, cause, unreadable=True))
+
+    def take(self) -> Findings:
+        """Give what has been recorded since the last time, for another log to `join`."""
+        found = self._problems, dict(self._surplus)
+        self._problems, self._counts, self._surplus = [], Counter(), Counter()
+        return found
+
+    def join(self, findings: Findings) -> None:
+        """Record what another log did."""
+        for problem in findings[0]:
+            self.add(problem)
+        self._surplus.update(findings[1])
+
+    def flush(self, on_problem: OnProblem | None) -> None:
+        """Hand over the problems so far, so that an archive's do not pile up."""
+        problems, self._problems = self._problems, []
+        if len(self._counts) > 10_000:
+            self._counts.clear()
+        for problem in problems:
+            if on_problem is None:
+                warn(str(problem), stacklevel=4)
+            else:
+                on_problem(problem)
 
     def deliver(self, on_problem: OnProblem | None, found: bool, wanted: str) -> None:
-        """Hand the problems over, or raise them if they left nothing to work with."""
-        problems = self._problems + [
-            Problem(source, None, f"and {count - _MOST_FOR_A_FILE:,} more such notes")
-            for source, count in self._counts.items()
-            if count > _MOST_FOR_A_FILE
+        """Hand the last problems over, or raise them if they left nothing to work with."""
+        self._problems += [
+            Problem(source, None, f"and {count:,} more such notes") for source, count in self._surplus.items()
         ]
+        self._surplus.clear()
         if not found:
-            shown = [str(problem) for problem in problems[: 2 * _MOST_FOR_A_FILE]]
+            shown = [str(problem) for problem in self._problems[: 2 * _MOST_FOR_A_FILE]]
             raise InputError(
                 shown[0] if len(shown) == 1 else "\n  ".join([f"no {wanted} could be read", *shown])
             )
-        for problem in problems:
-            if on_problem is None:
-                warnings.warn(str(problem), PlumrainWarning, stacklevel=3)
-            else:
-                on_problem(problem)
+        self.flush(on_problem)

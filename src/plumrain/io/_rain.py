@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from .._inputs import in_unit
-from ..errors import InputError, PlumrainWarning
+from .._notices import warn
+from ..errors import InputError
 from ._gauges import read_gauges
 from ._grid.read import holds_grid, read_grid
 from ._problems import OnProblem
@@ -73,7 +73,7 @@ def _placed(gauges: xr.DataArray, stations: pd.DataFrame | None) -> xr.DataArray
         message = f"the table of stations lacks {', '.join(gauges['gauge'].values[np.isnan(lat)][:10])}"
         if np.isnan(lat).all():
             raise InputError(message)
-        warnings.warn(f"{message}; left out", PlumrainWarning, stacklevel=3)
+        warn(f"{message}; left out", stacklevel=3)
     return gauges.assign_coords(lat=("gauge", lat), lon=("gauge", lon)).isel(gauge=~np.isnan(lat))
 
 
@@ -126,5 +126,5 @@ def read_rain(
         message = (
             f"{files[0]}: the rain averages {daily:.0f} mm a day; if it is in tenths, give a scale of 0.1"
         )
-        warnings.warn(message, PlumrainWarning, stacklevel=2)
+        warn(message)
     return rain

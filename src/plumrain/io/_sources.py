@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any, NamedTuple, TypeAlias, TypeVar
 
-from .._files import PathLike
+from .._files import CHECKPOINT_LOCK, CHECKPOINT_SUFFIX, PathLike
 from ._problems import Log, UnreadableError
 
 Paths: TypeAlias = PathLike | Iterable[PathLike]
@@ -61,6 +61,8 @@ class Document(NamedTuple):
     stated_size: int = 0
     #: Its path, if it lies on disk as it is.
     path: Path | None = None
+    #: For a later part of a file that was cut, the lines that came before it.
+    lines_before: int = 0
 
     @property
     def file_name(self) -> str:
@@ -119,6 +121,8 @@ def _unpack(
 ) -> Iterator[Document]:
     try:
         with opener() as file:
+            if path:
+                log.opened(file)
             head = file.read(BLOCK_BYTES)
             rest = file if len(head) == BLOCK_BYTES else None
             if not head.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06")):
@@ -145,11 +149,10 @@ def _unpack_zip(source: str, packed: IO[bytes], head: bytes, depth: int, log: Lo
         if not archive.filelist:
             log.note(source, None, "is an empty archive")
         for member in sorted(archive.filelist, key=lambda member: member.filename):
-            if not member.is_dir() and not any(map(_hidden, member.filename.split("/"))):
+            name, hidden = f"{source}/{member.filename}", any(map(_hidden, member.filename.split("/")))
+            if not member.is_dir() and not hidden and log.wants(name):
                 opener = functools.partial(_open_member, archive, head, member)
-                yield from _unpack(
-                    f"{source}/{member.filename}", opener, member.file_size, False, depth + 1, log
-                )
+                yield from _unpack(name, opener, member.file_size, False, depth + 1, log)
 
 
 def _walk(folder: Path, seen: set[Path], log: Log) -> Iterator[Path]:
@@ -165,29 +168,70 @@ def _walk(folder: Path, seen: set[Path], log: Log) -> Iterator[Path]:
         log.note(str(folder), None, "is an empty folder")
     for entry in entries:
         if entry.is_dir():
-            yield from _walk(entry, seen, log)
+            if not (entry.suffix == CHECKPOINT_SUFFIX and (entry / CHECKPOINT_LOCK).exists()):
+                yield from _walk(entry, seen, log)
         elif entry.is_file() or not entry.exists():  # a broken link is reported; a pipe would block
             yield entry
 
 
+def listed(paths: Paths) -> list[Path]:
+    """Take one path or several."""
+    return list(map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths))
+
+
+def each_file(paths: Paths, log: Log) -> Iterator[tuple[Path, bool]]:
+    """Yield each file on disk in a fixed order, and whether the user named it."""
+    for given in listed(paths):
+        for path in _walk(given, set(), log) if given.is_dir() else [given]:
+            yield path, path is given
+
+
+def read_one(
+    document: Document, read: Callable[[Document], Iterable[Content]], log: Log
+) -> Iterator[Content]:
+    """Yield what `read` finds in a document, and log what it gives up on."""
+    if not document.rest and (not document.head or document.head.isspace()):
+        log.note(document.source, None, "is empty")
+        return
+    try:
+        yield from read(document)
+    except UnreadableError as error:
+        foreign = isinstance(error, UnknownFormatError) and not document.named
+        if foreign and isinstance(error, CompanionError):
+            log.note(document.source, None, f"{error.cause}; skipped")
+        elif foreign and _COMPANION.search(document.file_name):
+            log.note(document.source, None, "holds no data; skipped")
+        else:
+            log.lost(document.source, error.line, error.cause)
+
+
+def read_file(
+    path: Path, named: bool, read: Callable[[Document], Iterable[Content]], log: Log
+) -> Iterator[Content]:
+    """Yield what `read` finds in each document of one file on disk."""
+    on_disk = path if path.is_file() else None  # a pipe cannot be opened a second time
+    for document in _unpack(str(path), functools.partial(path.open, "rb"), 0, named, 0, log, on_disk):
+        yield from read_one(document, read, log)
+
+
 def read_each(paths: Paths, read: Callable[[Document], Iterable[Content]], log: Log) -> Iterator[Content]:
     """Yield what `read` finds in each document, in a fixed order. A bad file stops no other."""
-    for given in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
-        for path in _walk(given, set(), log) if given.is_dir() else [given]:
-            on_disk = path if path.is_file() else None  # a pipe cannot be opened a second time
-            for document in _unpack(
-                str(path), functools.partial(path.open, "rb"), 0, path is given, 0, log, on_disk
-            ):
-                if not document.rest and (not document.head or document.head.isspace()):
-                    log.note(document.source, None, "is empty")
-                    continue
-                try:
-                    yield from read(document)
-                except UnreadableError as error:
-                    foreign = isinstance(error, UnknownFormatError) and not document.named
-                    if foreign and isinstance(error, CompanionError):
-                        log.note(document.source, None, f"{error.cause}; skipped")
-                    elif foreign and _COMPANION.search(document.file_name):
-                        log.note(document.source, None, "holds no data; skipped")
-                    else:
-                        log.lost(document.source, error.line, error.cause)
+    for path, named in each_file(paths, log):
+        yield from read_file(path, named, read, log)
+
+
+def bundles(
+    paths: Paths, log: Log, cut: Callable[[Document], Iterable[Document]] | None = None, most: int = 256
+) -> Iterator[list[Document]]:
+    """Yield up to so many documents at a time, or a few megabytes, in memory for any worker to read.
+
+    `cut` may part a long document, and otherwise gives it whole.
+    """
+    bundle, size = list[Document](), 0
+    for document in read_each(paths, cut or (lambda document: [document.whole()]), log):
+        bundle.append(document._replace(rest=None, stated_size=0, path=None))
+        if (size := size + len(document.head)) > 1.5 * BLOCK_BYTES or len(bundle) == most:
+            yield bundle
+            bundle, size = [], 0
+    if bundle:
+        yield bundle

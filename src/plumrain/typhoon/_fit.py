@@ -1,7 +1,6 @@
 """Fit a regression track model to an archive."""
 
 import dataclasses
-import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,7 +10,8 @@ from plumrain_kernels._types import Flags, Floats, Integers
 from plumrain_kernels.constants import KNOT
 from plumrain_kernels.typhoon import LAT, LON, WIND
 
-from ..errors import InputError, PlumrainWarning
+from .._notices import warn
+from ..errors import InputError
 from ..io import Tracks
 from ..screening import Equations, ScreeningRegression
 from ._baselines import Persistence
@@ -169,7 +169,7 @@ def fit(
             f"of future; a fit needs {_FEWEST_CASES} of {_FEWEST_STORMS} storms, and a third more to test on"
         )
     if reach < leads.size:
-        warnings.warn(f"too few storms last {leads[reach]} h; the model ends before that", PlumrainWarning, 2)
+        warn(f"too few storms last {leads[reach]} h; the model ends before that")
     leads, changes = leads[:reach], changes[:, :reach]
 
     steps = iter(range(1, 2 * leads.size + 1))
@@ -190,9 +190,7 @@ def fit(
     held = ~early & (states[:, WIND] >= TROPICAL_STORM)
     spread, scores = measure(fitted_on(early), states[held], changes[held])
     if spread is None:
-        warnings.warn(
-            "too few storms are left to measure errors on; the model has no cone", PlumrainWarning, 2
-        )
+        warn("too few storms are left to measure errors on; the model has no cone")
     training = {
         "seasons": [int(seasons.min()), int(seasons.max())],
         "storms": present.size,

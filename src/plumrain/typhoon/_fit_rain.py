@@ -1,6 +1,5 @@
 """Fit the track-relative rain climatology to a basin's gauges."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any, Literal
 
@@ -11,7 +10,8 @@ import xarray as xr
 from plumrain_kernels._types import Integers
 from plumrain_kernels.constants import HOUR, KNOT
 
-from ..errors import InputError, PlumrainWarning
+from .._notices import warn
+from ..errors import InputError
 from ..io import Tracks
 from ._gauge_checks import MOST_MM, screen_gauges
 from ._guidance import fit_guidance, guidance_cases
@@ -44,7 +44,7 @@ def _gauged_hours(visits: list[Passage], basin: pd.Series) -> tuple[Hours, Integ
         message = (
             "many hours have two storms; if two agencies' tracks of one storm were given, the scores flatter"
         )
-        warnings.warn(message, PlumrainWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     return Hours(rows[:, :2].copy(), rows[:, 2] / (REFERENCE_WIND_KT * KNOT), rows[:, 3]), rows[:, 5].astype(
         np.int64
     )

@@ -1,7 +1,6 @@
 """A forecast of track and basin rain, with its ensemble."""
 
 import numbers
-import warnings
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -15,11 +14,13 @@ from plumrain_kernels.typhoon import LAT, LON, NORTH, WEST, WIND
 from plumrain_kernels.typhoon.rain import STRIKE_RADIUS
 
 from .._files import PathLike
+from .._lazy import by_chunks, is_lazy
+from .._notices import warn
 from .._results import labelled
-from ..errors import InputError, PlumrainWarning
+from ..errors import InputError
 from ._guidance import GUIDANCE_HOURS
 from ._labels import LABELS
-from ._models import load_rain_model, load_track_model
+from ._models import load_track_model, rain_model_for
 from ._rain_model import Paths, RainModel, RainStatus
 from ._spread import Spread
 from ._state import predictors_in_knots, seconds, state_rows, time_after
@@ -70,7 +71,7 @@ def _rain(
     }
     if (status == RainStatus.SPEED_OUTSIDE_TABLE).any():
         message = "the published rain is tabulated for 6 to 16 kt; it is held below and extrapolated above"
-        warnings.warn(message, PlumrainWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     return {"rain_mm": (("hour",), hourly)} | {name: ((), values) for name, values in details.items()}
 
 
@@ -163,9 +164,16 @@ def forecast(
     518.1
     """
     model = load_track_model(model)
-    if isinstance(rain_model, str) and rain_model == "auto":
-        rain_model = "published" if model is load_track_model("published") else "shihmen"
-    basin = None if rain_model is None else load_rain_model(rain_model)
+    basin = rain_model_for(model, rain_model)
+    if is_lazy(state):
+        choices = {
+            "model": model,
+            "rain_model": basin,
+            "members": members,
+            "seed": seed,
+            "depths_mm": depths_mm,
+        }
+        return by_chunks(forecast, {"state": state, **choices})
     state, states, status = state_rows(state)
     depths = np.unique(np.asarray(depths_mm, np.float64))
     _check_ensemble(model, len(states), members, seed, depths)

@@ -42,3 +42,10 @@ def load_rain_model(model: RainModel | PathLike = "shihmen") -> RainModel:
     if name == "published":
         return PublishedRain()
     return RainClimatology.load(existing_file(model, "rain model", "shihmen, published"))
+
+
+def rain_model_for(track_model: TrackModel, model: RainModel | PathLike | None) -> RainModel | None:
+    """Load a rain model, where ``"auto"`` is the one that goes with the track model."""
+    if isinstance(model, str) and model == "auto":
+        model = "published" if track_model is load_track_model("published") else "shihmen"
+    return None if model is None else load_rain_model(model)

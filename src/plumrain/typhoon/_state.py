@@ -11,13 +11,14 @@ from plumrain_kernels.constants import KNOT
 from plumrain_kernels.typhoon import DAY_OF_YEAR, LON, NORTH, WIND, TrackStatus, motion, track
 
 from .._inputs import as_time, broadcast, in_unit
+from .._lazy import by_chunks, is_lazy
 from ..errors import InputError
 from ..io import Tracks
 from ._labels import LABELS
 
 _SPEED = ("knot", -150.0, 150.0, "it is the storm's motion in knots")
 #: The first seven numbers of a state, in the kernels' order: unit, range, and the likely slip.
-_PARTS = {
+PARTS = {
     "lat": ("degree", -90.0, 90.0, "are latitude and longitude swapped, or in tenths of a degree?"),
     "lon": ("degree", -360.0, 360.0, "is it in tenths of a degree?"),
     "north_kt": _SPEED,
@@ -26,6 +27,10 @@ _PARTS = {
     "west_kt_12h": _SPEED,
     "wind_kt": ("knot", 1.0, 250.0, "is it a pressure, km/h or a code for missing? Give knots, or NaN"),
 }
+#: The paper's worked example.
+BESS: dict[str, Any] = dict(
+    zip(PARTS, (22.2, 129.6, 3.5, 10.8, 3.0, 11.9, 130), strict=True), time="1971-09-21T00:00Z"
+)
 
 
 def day_of_year(time: NDArray[np.datetime64]) -> Floats:
@@ -113,9 +118,11 @@ def storm_state(
         The arguments, checked, converted and broadcast.
     """
     given = (lat, lon, north_kt, west_kt, north_kt_12h, west_kt_12h, wind_kt)
-    parts = {name: in_unit(value, name, *_PARTS[name]) for name, value in zip(_PARTS, given, strict=True)}
+    if is_lazy(*given, time):
+        return by_chunks(storm_state, dict(zip(PARTS, given, strict=True), time=time))
+    parts = {name: in_unit(value, name, *PARTS[name]) for name, value in zip(PARTS, given, strict=True)}
     state = broadcast(parts | {"time": as_time(time, "time")})
-    for name in (*_PARTS, "time"):
+    for name in (*PARTS, "time"):
         state[name].attrs.update(LABELS[name])
     return state
 
@@ -157,17 +164,17 @@ def state_at(tracks: Tracks, time: Any = None, storm: str | None = None) -> xr.D
         )
     states, status = track_states(tracks)
     values = predictors_in_knots(states[fixes], 180.0, 8)[0]
-    state = storm_state(**dict(zip(_PARTS, values, strict=False)), time=tracks.time[fixes[0]])
+    state = storm_state(**dict(zip(PARTS, values, strict=False)), time=tracks.time[fixes[0]])
     state["status"] = ((), status[fixes[0]], LABELS["status"])
     return state.assign_coords(storm=((), tracks.storm[owners[0]], LABELS["storm"]))
 
 
 def state_rows(state: xr.Dataset) -> tuple[xr.Dataset, Floats, Codes]:
     """Check a state again, since Datasets can be edited, and flatten it to kernel rows (SI) and statuses."""
-    if not isinstance(state, xr.Dataset) or any(name not in state.variables for name in (*_PARTS, "time")):
-        raise InputError(f"the state must be a Dataset of {', '.join(_PARTS)} and time; see storm_state")
-    checked = storm_state(**{name: state[name] for name in (*_PARTS, "time")})
-    columns = [checked[name].values.ravel() for name in _PARTS]
+    if not isinstance(state, xr.Dataset) or any(name not in state.variables for name in (*PARTS, "time")):
+        raise InputError(f"the state must be a Dataset of {', '.join(PARTS)} and time; see storm_state")
+    checked = storm_state(**{name: state[name] for name in (*PARTS, "time")})
+    columns = [checked[name].values.ravel() for name in PARTS]
     rows = np.column_stack(
         [*columns, day_of_year(checked["time"].broadcast_like(checked["lat"]).values.ravel())]
     )

@@ -1,7 +1,6 @@
 """What all track models share: from states to changes, positions and statuses."""
 
 import abc
-import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,7 +11,8 @@ from plumrain_kernels.constants import HOUR
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.typhoon import LAT, LON, WIND, TrackStatus, track
 
-from ..errors import InputError, PlumrainWarning
+from .._notices import warn
+from ..errors import InputError
 from ._spread import Spread
 
 DEFAULT_LEADS = tuple(range(12, 121, 12))
@@ -113,11 +113,11 @@ class TrackModel(abc.ABC):
         positions, impossible = positions_after(states, self._leads, changes)
         if self.region and (outside := usable & ~self.region.holds(states)).any():
             status[outside] = TrackStatus.OUTSIDE_REGION
-            which = "the storm is" if len(states) == 1 else f"{outside.sum():,} of {len(states):,} cases are"
+            which = "the storm is" if len(states) == 1 else "some cases are"
             message = (
                 f"{which} outside the region of the {self.name} model ({self.region}); do not trust it there"
             )
-            warnings.warn(message, PlumrainWarning, stacklevel=3)
+            warn(message, stacklevel=3)
         status[usable & np.isnan(changes[:, -1, 0])] = self._shortfall
         status[impossible] = TrackStatus.IMPOSSIBLE
         status[windless] = TrackStatus.NO_WIND

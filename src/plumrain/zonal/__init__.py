@@ -5,7 +5,8 @@ from ._chebyshev import basis, expand, kernel_nests, rebuild
 from ._configuration import Configuration, load_configuration
 from ._fields import diagnostic_fields
 from ._fit import fit
-from ._model import ZonalModel, ZonalStatus, forecast, load_model
+from ._forecast import ZonalStatus, forecast
+from ._model import ZonalModel, load_model
 from ._types import jiangsu_type
 from ._verify import verify
 from ._zones import zone_means

@@ -1,7 +1,6 @@
 """Objective analysis: from station reports to a projected grid."""
 
 import dataclasses
-import warnings
 from typing import Any, Literal
 
 import numpy as np
@@ -12,8 +11,9 @@ from plumrain_kernels.constants import DRY_GAS_CONSTANT, EARTH_RADIUS, GRAVITY
 from plumrain_kernels.sounding.on_levels import on_levels
 from plumrain_kernels.zonal import successive_corrections
 
+from .._notices import warn
 from .._results import describe
-from ..errors import InputError, PlumrainWarning
+from ..errors import InputError
 from ..io import Soundings
 
 #: Each pass's scale, in units of the stations' spacing.
@@ -165,7 +165,7 @@ def analyse(
         )
     if not (usable := usable & np.isin(nominal, times)).all():
         message = f"{(~usable).sum():,} soundings lack a position, a time or others at that time; left out"
-        warnings.warn(message, PlumrainWarning, stacklevel=2)
+        warn(message)
     soundings, nominal, targets = soundings[usable], nominal[usable], _cartesian(lat, lon)
     places, reports = _cartesian(soundings.lat, soundings.lon), _reports(soundings, levels)
     members, variables = [np.flatnonzero(nominal == time) for time in times], dict[str, Any]()

@@ -13,6 +13,7 @@ from plumrain_kernels._types import Floats
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.zonal import Nests, expand_nests, nests_from
 
+from .._lazy import by_chunks, is_lazy
 from .._results import describe, labelled
 from ..errors import InputError
 
@@ -136,6 +137,10 @@ def expand(
         ``coefficient`` and ``share`` by the leading dimensions and ``term``, which has the coordinates
         ``nest``, ``row_order`` and ``column_order``.
     """
+    if is_lazy(fields):
+        return by_chunks(
+            expand, {"fields": fields, "nests": nests, "orders": orders, "scaling": scaling}, fields.dims[-2:]
+        )
     values = fields.values if isinstance(fields, xr.DataArray) else fields
     values = np.ma.filled(values.astype(float), np.nan) if np.ma.is_masked(values) else np.asarray(values)
     if values.ndim < 2 or values.dtype.kind not in "fiub" or 0 in values.shape[-2:]:

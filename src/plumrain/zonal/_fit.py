@@ -15,7 +15,8 @@ from ..io import Soundings
 from ..screening import Equations
 from ._configuration import Configuration, load_configuration
 from ._fields import available_fields
-from ._model import Types, ZonalModel, between, predictand
+from ._forecast import between
+from ._model import Types, ZonalModel, predictand
 from ._predictors import Predictor, layout_for, needed_for, ranked, type_predictors, values_of
 from ._regression import POWERS, equations_for
 from ._types import cluster_centres

@@ -1,13 +1,13 @@
 """The leading terms of fields, without any rain."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
+from .._notices import warn
 from .._results import describe
-from ..errors import InputError, PlumrainWarning
+from ..errors import InputError
 from ..io import Soundings
 from ._configuration import Configuration
 from ._fields import available_fields, diagnostic_fields
@@ -26,7 +26,7 @@ def leading_terms(
         message = f"these fields always have a gap on the working grid: {', '.join(blank)}"
         if names or choices.fields or len(blank) == len(whole):
             raise InputError(message)
-        warnings.warn(f"{message}; left out", PlumrainWarning, stacklevel=2)
+        warn(f"{message}; left out")
         expansions = {name: one for name, one in expansions.items() if name not in blank}
     rank_on = choices.rank_on or (
         "values" if choices.form == "published" or grid.sizes["time"] < 3 else "anomalies"

@@ -1,52 +1,24 @@
-"""A fitted zone-rain model: storing it, reading its equations, and forecasting with it."""
+"""A fitted zone-rain model: storing it, and reading its equations."""
 
 import dataclasses
-import enum
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from plumrain_kernels._types import Flags, Floats, Integers
+from plumrain_kernels._types import Floats, Integers
 from plumrain_kernels.zonal import Nests
 
 from .. import _model_file
 from .._files import PathLike
-from .._inputs import as_time
 from .._model_file import stored_array
-from .._results import describe, describe_status, labelled
-from ..errors import InputError
-from ..io import Soundings
 from ..screening import Equations
 from ._chebyshev import basis, checked_nests, kernel_nests
-from ._predictors import ORDERS, Layout, Predictor, needed_for, type_predictors, values_of
+from ._predictors import ORDERS, Layout, Predictor, type_predictors, values_of
 from ._types import jiangsu_type, nearest
-from ._zones import hours, zone_middles
 
 _KIND = "zonal"
-
-
-class ZonalStatus(enum.IntEnum):
-    """What became of one time's forecast."""
-
-    OK = 0
-    #: There is no map of the day before, so its changes are taken as average.
-    NO_PREVIOUS_MAP = 1
-    #: A field has a gap, so the rain is NaN.
-    MISSING_FIELD = 2
-
-
-_LABELS = {
-    "status": describe_status("status of the forecast", ZonalStatus),
-    "time": describe("stamp of the fields"),
-    "lead_h": describe("the rain's stamp less the fields'", "hour"),
-    "valid_time": describe("stamp of the rain"),
-    "zone": describe("zone, from the north"),
-    "lat": describe("middle of the zone", "degrees_north"),
-    "type": describe("circulation type"),
-    "rain_mm": describe("zone's mean rain over the period", "mm"),
-}
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -60,24 +32,17 @@ class Types:
 
     def of(self, expansions: dict[str, xr.Dataset], nests: int) -> Integers:
         """Give each time's type, or 0 if the field has a gap."""
-        values = values_of(type_predictors(self.field, nests), expansions) / self.scale
+        return self.of_values(values_of(type_predictors(self.field, nests), expansions))
+
+    def of_values(self, values: Floats) -> Integers:
+        """Give the types from the four numbers (time, 4)."""
+        values = values / self.scale
         return jiangsu_type(*values.T) if self.centres is None else nearest(values, self.centres)
 
 
 def predictand(lead_h: float, kind: int, coefficient: int) -> str:
     """Name an equation. The kind 0 is the pooled one."""
     return f"{lead_h:g} h, {f'type {kind}' if kind else 'pooled'}, y{coefficient + 1}"
-
-
-def between(time: Any, start: Any, end: Any) -> Flags:
-    """Tell which times lie in a span. Either end may be None; one at midnight takes in its whole day."""
-    inside = np.ones(np.shape(time), bool)
-    if start is not None:
-        inside &= time >= as_time(start, "the start").values
-    if end is not None:
-        last = as_time(end, "the end").values
-        inside &= time < last + hours(24) if last == last.astype("datetime64[D]") else time <= last
-    return inside
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -124,6 +89,13 @@ class ZonalModel:
         return (
             f"Fields stamped T go with the {self.period_h:g} h rain stamped T + {leads} h."
             + caution * bool(self.leads_h.min() < self.period_h)
+        )
+
+    @property
+    def _all_predictors(self) -> list[Predictor]:
+        """Those of the equations, and then those of the type."""
+        return self.predictors + (
+            type_predictors(self.types.field, len(self.layout.nests)) if self.types else []
         )
 
     @property
@@ -216,79 +188,3 @@ def _build(stored: dict[str, Any]) -> ZonalModel:
 def load_model(model: PathLike | ZonalModel) -> ZonalModel:
     """Read what `ZonalModel.save` wrote."""
     return model if isinstance(model, ZonalModel) else _model_file.load_model(model, _KIND, _build)
-
-
-def forecast(
-    model: ZonalModel | PathLike, fields: xr.Dataset | Soundings, *, start: Any = None, end: Any = None
-) -> xr.Dataset:
-    """Forecast each zone's rain from every time of the fields, using that time's maps and the day before's.
-
-    Parameters
-    ----------
-    model
-        From `fit`, or its file.
-    fields
-        From ``plumrain.io.read_grid`` with ``others=True``, on any grid that covers the model's, or
-        soundings.
-    start, end
-        Use only fields stamped within these times.
-
-    Returns
-    -------
-    xarray.Dataset
-        ``rain_mm`` by ``time``, ``lead_h`` and ``zone``; and by ``time``, the ``status`` and the ``type``.
-    """
-    model = load_model(model)
-    grid = model.layout.gridded(fields)
-    time = grid["time"].values[between(grid["time"].values, start, end)]
-    if not time.size:
-        raise InputError("the fields have no time in that span")
-    grid = grid.isel(time=needed_for(time, grid["time"].values))
-    names = [one.field for one in model.predictors] + ([model.types.field] if model.types else [])
-    expansions, wanted = model.layout.expansions(grid, names), np.isin(grid["time"].values, time)
-    values = values_of(model.predictors, expansions)[wanted]
-    kinds = (
-        model.types.of(expansions, len(model.layout.nests))[wanted]
-        if model.types
-        else np.ones(time.size, int)
-    )
-    lacking = np.isnan(values) & [one.change for one in model.predictors]
-    solved = model.equations.evaluate(np.where(lacking, model.equations.center, values))
-
-    zones, column = (
-        model.gain.shape[2],
-        {name: place for place, name in enumerate(model.equations.predictands)},
-    )
-    shapes, rain = basis(zones, model.coefficients), np.full((time.size, model.leads_h.size, zones), np.nan)
-    for place, lead in enumerate(model.leads_h):
-        for kind in np.unique(kinds[kinds > 0]):
-            own = kind if all(predictand(lead, kind, order) in column for order in range(len(shapes))) else 0
-            profile = (
-                solved[kinds == kind][
-                    :, [column[predictand(lead, own, order)] for order in range(len(shapes))]
-                ]
-                @ shapes
-            )
-            rain[kinds == kind, place] = (
-                model.offset[place, own] + model.gain[place, own] * np.maximum(profile, 0) ** model.power
-            )
-    missing = np.isnan(rain).any(axis=(1, 2))
-    status = np.select(
-        [missing, lacking.any(axis=1)], [ZonalStatus.MISSING_FIELD, ZonalStatus.NO_PREVIOUS_MAP]
-    )
-    rain[missing], (north, south) = np.nan, model.lat_range
-    variables = {
-        "status": ("time", status.astype(np.int8)),
-        "type": ("time", kinds),
-        "rain_mm": (("time", "lead_h", "zone"), np.maximum(rain, 0)),
-    }
-    coordinates = {
-        "time": time,
-        "lead_h": model.leads_h,
-        "zone": np.arange(1, zones + 1),
-        "lat": ("zone", zone_middles(north, south, zones)),
-        "valid_time": (("time", "lead_h"), time[:, None] + [hours(lead) for lead in model.leads_h]),
-    }
-    return labelled(
-        xr.Dataset(variables, coordinates, {"alignment": model.alignment}), _LABELS, period_h=model.period_h
-    )

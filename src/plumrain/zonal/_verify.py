@@ -1,6 +1,5 @@
 """Score a zone-rain model against what fell."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,11 +9,13 @@ import xarray as xr
 from plumrain_kernels._types import Floats
 
 from .._files import PathLike
+from .._notices import warn
 from .._results import describe, labelled
-from ..errors import InputError, PlumrainWarning
+from ..errors import InputError
 from ..io import Soundings
 from ._chebyshev import basis
-from ._model import ZonalModel, between, forecast, load_model
+from ._forecast import between, forecast
+from ._model import ZonalModel, load_model
 from ._predictors import needed_for
 from ._zones import hours, stamped, zone_means
 
@@ -115,7 +116,7 @@ def verify(
     kept = scored.any(axis=1)
     if overlap := (kept & (time >= first) & (time <= last)).sum():
         message = f"{overlap:,} of {kept.sum():,} times are in the training span, so the scores flatter"
-        warnings.warn(message, PlumrainWarning, stacklevel=2)
+        warn(message)
     needed = needed_for(time[kept], time)
     result, time = forecast(model, grid.isel(time=needed)).sel(time=time[kept]), time[kept]
     observed = np.where(scored[kept, :, None], rain_at(time, model.leads_h), np.nan)

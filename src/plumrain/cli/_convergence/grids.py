@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from .._options import Json, Out, Plot, given, number, numbers_of
-from .._run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, progress, running
+from .._options import Bulk, Json, Out, Plot, Resume, Scheduler, Workers, given, number, numbers_of
+from .._run import DATA_SUFFIXES, FIGURE_SUFFIXES, running, say
 
 _GRIDS = "netCDF or GRIB, with sea-level pressure or heights."
 _Level = Annotated[float | None, number("By default the surface, or else the level nearest to 925.")]
@@ -38,6 +38,9 @@ def field(
     frozen: _Frozen = False,
     inflow_depth_hpa: Annotated[float, number("The depth that the level stands for, for rain.")] = 100.0,
     efficiency: _Efficiency = 0.8,
+    resume: Resume = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,
     plot: Plot = None,
@@ -47,38 +50,31 @@ def field(
     It prints each time's extremes, and the scores; --json and --out give every node.
     """
     with running(grids, out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)) as run:
-        from ... import convergence, io
-        from ...convergence._layer import from_time
+        from .. import _archives
         from .. import _output as output
         from .. import _tables as report
+        from . import reports
 
-        options = given(friction_per_h=friction_per_h, anchoring=anchoring, level_hpa=level_hpa)
-        with progress("Moving parcels"):
-            grid = from_time(io.read_grid(grids, on_problem=run.on_problem), time, hours)
-            result = convergence.field(
-                grid,
-                hours=hours,
-                frozen=frozen,
-                inflow_depth_hpa=inflow_depth_hpa,
-                efficiency=efficiency,
-                **options,
-            )
-        result = result if time is None else result.isel(time=[0])
-        report.deliver(result, out, plot, lambda: report.plots().convergence_map(result))
-        if as_json:
-            report.show(report.rows(result), as_json)
-        else:
-            nodes = result["status"].dims[1:]
-            extremes = result[[name for name in ("convergence_per_h", "rain_mm_h") if name in result]].max(
-                nodes
-            )
-            extremes["collapses"] = result["collapse_time_h"].count(nodes)
-            output.print_text("The most at any node, and the parcels that collapse")
-            report.print_rows(report.rows(extremes))
-            if (scores := convergence.scores(result))["values"]:
-                output.print_text(f"\nAgainst the analysis, at {int(scores['values']):,} nodes and times")
-                report.print_rows(report.rows(scores.drop_vars("values")))
-        count_statuses(result["status"], "nodes and times")
+        options = given(friction_per_h=friction_per_h, anchoring=anchoring, level_hpa=level_hpa, time=time)
+        options |= {
+            "hours": hours,
+            "frozen": frozen,
+            "inflow_depth_hpa": inflow_depth_hpa,
+            "efficiency": efficiency,
+        }
+        with _archives.processed(
+            "convergence", grids, Bulk(out, resume, workers, scheduler), run, **options
+        ) as results:
+            for assumption in dict.fromkeys(
+                line for part in results for line in part.attrs["assumptions"].splitlines()
+            ):
+                say(f"note: {assumption}")
+            if out:
+                _archives.write(out, results, report.rows)
+            if plot:
+                output.save_figure(plot, report.plots().convergence_map(reports.strongest(results)))
+            _archives.print_json(map(report.rows, results)) if as_json else reports.print_maps(results)
+            _archives.count_statuses(results, "nodes and times")
 
 
 def polygon(

@@ -5,8 +5,22 @@ from typing import Annotated, Any
 
 import typer
 
-from .._options import Encoding, Json, ModelOut, Out, Plot, Years, number, numbers_of, years_of
-from .._run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, progress, running, say
+from .._options import (
+    Bulk,
+    Encoding,
+    Json,
+    ModelOut,
+    Out,
+    Plot,
+    Resume,
+    Scheduler,
+    Workers,
+    Years,
+    number,
+    numbers_of,
+    years_of,
+)
+from .._run import DATA_SUFFIXES, FIGURE_SUFFIXES, progress, running, say
 from .shared import Storm, TrackFiles, read
 
 
@@ -81,6 +95,9 @@ def rain(
     years: Years = None,
     storm: Storm = None,
     encoding: Encoding = None,
+    resume: Resume = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,
     plot: Plot = None,
@@ -91,23 +108,34 @@ def rain(
     """
     seasons = years_of(years)
     with running([*tracks, rain_model], out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)) as run:
+        import pandas as pd
+
         from ... import typhoon
+        from .. import _archives
         from .. import _output as output
         from . import reports
 
         model = typhoon.load_rain_model(rain_model)
-        result = typhoon.rain(read(tracks, encoding, run).select(storm, seasons), model)
-        rows = reports.rain_rows(result)
-        if out:
-            output.write(out, result, lambda: rows)
-        if plot:
-            from ... import plots
+        options: dict[str, Any] = {
+            "rain_model": model,
+            "storm": storm,
+            "years": seasons,
+            "encoding": encoding,
+        }
+        with _archives.processed(
+            "typhoon-rain", tracks, Bulk(out, resume, workers, scheduler), run, **options
+        ) as results:
+            if out:
+                _archives.write(out, results, reports.rain_rows)
+            if plot:
+                from ... import plots
 
-            output.save_figure(plot, plots.typhoon_rain(result))
-        if as_json:
-            print(output.as_json(rows), end="")
-        else:
-            output.print_table(reports.storm_totals(rows), {"closest_km": 0})
-        if rows.empty:
-            say(f"note: no storm comes within {model.radius_km:g} km of {model.lat:g}N {model.lon:g}E")
-        count_statuses(result["rain_status"], "hours")
+                output.save_figure(plot, plots.typhoon_rain(results.load()))
+            totals = pd.concat(reports.storm_totals(reports.rain_rows(part)) for part in results)
+            if as_json:
+                _archives.print_json(map(reports.rain_rows, results))
+            else:
+                output.print_table(totals, {"closest_km": 0})
+            if totals.empty:
+                say(f"note: no storm comes within {model.radius_km:g} km of {model.lat:g}N {model.lon:g}E")
+            _archives.count_statuses(results, "hours", "rain_status")

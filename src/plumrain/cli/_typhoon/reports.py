@@ -8,8 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from ..._results import status_names
+from ...bulk import Archive
 from ...typhoon import RainClimatology
-from .._output import iso, print_table, print_text
+from .._output import print_table, print_text
+from .._spelling import iso
+from .._tables import flat
 
 _TRACK = ("north_nmi", "west_nmi", "lat", "lon", "wind_kt", "cone_km")
 _RAIN = (
@@ -176,19 +179,17 @@ def print_forecast(result: xr.Dataset, title: str | None = None) -> None:
 
 def hindcast_rows(result: xr.Dataset) -> pd.DataFrame:
     """Give a row for each fix and lead."""
-    leads = result.sizes["lead_h"]
+    names = ("storm", "time", "lead_h", "lat", "lon", "obs_lat", "obs_lon", "error_km", "status")
+    return pd.DataFrame(flat(result, names, result["lat"].sizes))
 
-    def repeated(labels: Any) -> pd.Categorical:
-        return pd.Categorical(labels).repeat(leads)
 
-    columns = {
-        "storm": repeated(result["storm"].values),
-        "time": result["time"].values.repeat(leads),
-        "lead_h": np.tile(result["lead_h"].values, result.sizes["case"]),
-        **{name: result[name].values.ravel() for name in ("lat", "lon", "obs_lat", "obs_lon", "error_km")},
-        "status": repeated(status_names(result["status"])),
-    }
-    return pd.DataFrame(columns)
+def hindcast_scores(results: Archive) -> tuple[pd.DataFrame, Any]:
+    """Give the mean scores of all pieces by lead, and each storm's season."""
+    sums = sum(part.to_dataframe() for part in results.tables("scores"))
+    assert isinstance(sums, pd.DataFrame)
+    scores = sums.div(sums["cases"].where(sums["cases"] > 0), axis=0).assign(cases=sums["cases"])
+    seasons = np.concatenate([part["season"].values for part in results.tables("storms")])
+    return scores.reset_index().rename(columns={"baseline_error_km": "persistence_error_km"}), seasons
 
 
 def rain_rows(result: xr.Dataset) -> pd.DataFrame:

@@ -1,11 +1,25 @@
 """``plumrain typhoon fit`` and ``hindcast``."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from .._options import Encoding, Json, ModelOut, Out, Plot, Years, number, numbers_of, years_of
-from .._run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, progress, running, say
+from .._options import (
+    Bulk,
+    Encoding,
+    Json,
+    ModelOut,
+    Out,
+    Plot,
+    Resume,
+    Scheduler,
+    Workers,
+    Years,
+    number,
+    numbers_of,
+    years_of,
+)
+from .._run import DATA_SUFFIXES, FIGURE_SUFFIXES, Run, progress, running, say
 from .shared import Archive, Model, Storm, TrackFiles, read, track_model
 
 
@@ -64,6 +78,9 @@ def hindcast(
     storm: Storm = None,
     archive: Archive = None,
     encoding: Encoding = None,
+    resume: Resume = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,
     plot: Plot = None,
@@ -76,33 +93,32 @@ def hindcast(
     with running(
         [*tracks, *(archive or ()), model], out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)
     ) as run:
-        from ... import typhoon
+        from .. import _archives
         from .. import _output as output
         from . import reports
 
-        everything = read(tracks, encoding, run)
-        chosen, cases = (
-            track_model(model, archive, everything, encoding, run),
-            everything.select(storm, seasons),
+        searched = model.lower() == "analogues" and not archive
+        chosen = track_model(
+            model, archive, read(tracks, encoding, Run(quiet=True)) if searched else None, encoding, run
         )
-        with progress("Forecasting"):
-            result = typhoon.hindcast(cases, chosen)
-            scores = typhoon.track_scores(
-                result, typhoon.hindcast(cases, typhoon.Persistence(chosen.lead_h.tolist()))
-            )
-            scores = scores.rename(columns={"baseline_error_km": "persistence_error_km"})
+        options: dict[str, Any] = {"model": chosen, "storm": storm, "years": seasons, "encoding": encoding}
+        with _archives.processed(
+            "typhoon-hindcast", tracks, Bulk(out, resume, workers, scheduler), run, **options
+        ) as results:
+            scores, read_seasons = reports.hindcast_scores(results)
             if out:
-                output.write(out, result, lambda: reports.hindcast_rows(result))
-        if plot:
-            from ... import plots
+                _archives.write(out, results, reports.hindcast_rows)
+            if plot:
+                from ... import plots
 
-            output.save_figure(plot, plots.typhoon_scores(scores, chosen.name))
-        if as_json:
-            print(output.as_json(reports.hindcast_rows(result)), end="")
-        else:
-            output.print_text(f"Mean error of {chosen.name} on {len(cases):,} storm{'s' * (len(cases) > 1)}")
-            output.print_table(scores, {"in_cone": 2})
-        count_statuses(result["status"], "fixes")
+                output.save_figure(plot, plots.typhoon_scores(scores, chosen.name))
+            if as_json:
+                _archives.print_json(map(reports.hindcast_rows, results))
+            else:
+                count = read_seasons.size
+                output.print_text(f"Mean error of {chosen.name} on {count:,} storm{'s' * (count > 1)}")
+                output.print_table(scores, {"in_cone": 2})
+            _archives.count_statuses(results, "fixes")
         first, last = getattr(chosen, "training", {}).get("seasons", (0, 0))
-        if ((first <= cases.season) & (cases.season <= last)).any():
+        if ((first <= read_seasons) & (read_seasons <= last)).any():
             say(f"note: {chosen.name} was fitted on {first}-{last}; errors on those seasons flatter it")

@@ -2,11 +2,25 @@
 
 import dataclasses
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from .._options import Encoding, Json, ModelOut, Month, Out, Plot, given, number, numbers_of
+from .._options import (
+    Bulk,
+    Encoding,
+    Json,
+    ModelOut,
+    Month,
+    Out,
+    Plot,
+    Resume,
+    Scheduler,
+    Workers,
+    given,
+    number,
+    numbers_of,
+)
 from .._run import DATA_SUFFIXES, FIGURE_SUFFIXES, Run, count_statuses, progress, running, say
 from .shared import Config, Fields, Stations, read_fields
 
@@ -100,6 +114,9 @@ def forecast(
     stations: Stations = None,
     month: Month = None,
     encoding: Encoding = None,
+    resume: Resume = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,
     plot: Plot = None,
@@ -107,25 +124,37 @@ def forecast(
     """Forecast each zone's rain from every time of the fields. It prints and draws the last time."""
     with running([model, *fields, stations], out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)) as run:
         from ... import zonal
+        from ...io._grid.read import holds_grid
+        from .. import _archives
         from .. import _output as output
         from .. import _tables as report
+        from .._spelling import iso
 
         fitted = zonal.load_model(model)
-        result = zonal.forecast(
-            fitted, read_fields(fields, stations, month, encoding, run), start=start, end=end
-        )
-        last = result.isel(
-            time=[(result["status"] != zonal.ZonalStatus.MISSING_FIELD).cumsum().values.argmax()]
-        )
-        say(f"note: {fitted.alignment}")
-        report.deliver(result, out, plot, lambda: report.plots().zonal_profiles(last))
-        if as_json:
-            report.show(report.rows(result), as_json)
-        else:
-            output.print_text(f"Rain (mm) from the fields of {output.iso(last['time'].values)[0]}, by lead")
-            table = last["rain_mm"][0].T.to_pandas().rename(columns="{:g} h".format).rename_axis(columns=None)
-            output.print_table(table.reset_index().assign(lat=last["lat"].values))
-        count_statuses(result["status"], "times")
+        options: dict[str, Any] = {"model": fitted, "start": start, "end": end}
+        if not holds_grid(fields):
+            options |= {"stations": run.stations(stations, encoding), "month": month, "encoding": encoding}
+        with _archives.processed(
+            "zonal", fields, Bulk(out, resume, workers, scheduler), run, **options
+        ) as results:
+            last = next(iter(results)).isel(time=[0])
+            for part in results:
+                known = (part["status"] != zonal.ZonalStatus.MISSING_FIELD).values.nonzero()[0]
+                last = part.isel(time=known[-1:]) if known.size else last
+            say(f"note: {fitted.alignment}")
+            if out:
+                _archives.write(out, results, report.rows)
+            if plot:
+                output.save_figure(plot, report.plots().zonal_profiles(last))
+            if as_json:
+                _archives.print_json(map(report.rows, results))
+            else:
+                output.print_text(f"Rain (mm) from the fields of {iso(last['time'].values)[0]}, by lead")
+                table = (
+                    last["rain_mm"][0].T.to_pandas().rename(columns="{:g} h".format).rename_axis(columns=None)
+                )
+                output.print_table(table.reset_index().assign(lat=last["lat"].values))
+            _archives.count_statuses(results, "times")
 
 
 def verify(
@@ -157,6 +186,7 @@ def verify(
         from ... import zonal
         from .. import _output as output
         from .. import _tables as report
+        from .._spelling import iso
 
         fitted, depths = (
             zonal.load_model(model),
@@ -169,7 +199,7 @@ def verify(
         for threshold in result["threshold_mm"].values:
             for name in ("threat", "persistence_threat"):
                 table[f"{name}_{threshold:g}mm"] = result[name].sel(threshold_mm=threshold).values
-        first, last = output.iso(result["time"].values[[0, -1]])
+        first, last = iso(result["time"].values[[0, -1]])
         say(f"note: {fitted.alignment}\nnote: the fields scored are from {first} to {last}")
         if out:
             output.write(out, result, lambda: table)

@@ -41,7 +41,8 @@ _MEANINGS = {
 _BORROWED = ("radiative_heating", *SERIES)
 
 
-def _read(document: Document) -> Iterator[Part]:
+def read_part(document: Document) -> Iterator[Part]:
+    """Yield what one file holds."""
     if document.head.startswith(_netcdf.SIGNATURES):
         yield netcdf.read(document)
         return
@@ -106,7 +107,9 @@ def _joined(parts: list[Part], log: Log) -> Part:
             log.note(other.source, None, f"has the rain of several arrays; the {array.upper()}'s is taken")
         if not offered or _fitted_to(main, other, next(iter(offered.values()))) is None:
             log.lost(
-                other.source, None, f"is not of the same times as {main.source}; give one campaign at a time"
+                other.source,
+                None,
+                f"is not of the same times as {main.source}; give one campaign at a time, or use --each",
             )
             continue
         taken = [key for key in _BORROWED if key in offered and key not in main.values]
@@ -115,9 +118,9 @@ def _joined(parts: list[Part], log: Log) -> Part:
         )
         if main.time is None and other.time is not None:
             main, taken = main._replace(time=other.time), ["the times", *taken]
-        log.note(
-            other.source, None, f"gives {', '.join(taken) or 'nothing more'} to the profiles of {main.source}"
-        )
+        hint = "; --each runs every file by itself" * (not taken and any(other is one for one in with_state))
+        given = ", ".join(taken) or "nothing more"
+        log.note(other.source, None, f"gives {given} to the profiles of {main.source}{hint}")
     return main
 
 
@@ -210,17 +213,24 @@ def read_forcing(paths: Paths, *, on_problem: OnProblem | None = None) -> xr.Dat
         and the observed ``q1`` and ``q2``. By ``time``: ``surface_pressure``, ``latent_heat_flux``,
         ``sensible_heat_flux``, and if known ``observed_precipitation`` (mm/day).
     """
-    log, assumptions = Log(), list[str]()
-    parts = list(read_each(paths, _read, log))
+    log = Log()
+    parts = list(read_each(paths, read_part, log))
     if not parts:
         log.deliver(on_problem, False, "forcing")
+    forcing = forcing_of(parts, log)
+    log.deliver(on_problem, True, "forcing")
+    return forcing
+
+
+def forcing_of(parts: list[Part], log: Log) -> xr.Dataset:
+    """Join and complete what one campaign's files hold."""
+    assumptions = list[str]()
     for part in parts:
         _screen(part, log)
     main = _joined(parts, log)
     forcing = _completed(main, assumptions.append)
     for assumption in (*main.assumptions, *assumptions):
         log.note(main.source, None, assumption)
-    log.deliver(on_problem, True, "forcing")
     return forcing.assign_attrs(
         source=main.source,
         assumptions="\n".join([*main.assumptions, *(f"The input {line}." for line in assumptions)]),

@@ -1,5 +1,7 @@
 """The common form of a gridded field, whatever file it came from."""
 
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 
@@ -21,6 +23,16 @@ AT_SURFACE = {
     "eastward_wind": "eastward_wind_10m",
     "northward_wind": "northward_wind_10m",
 }
+#: Orography is often stamped with one arbitrary time, and holds for all.
+TIMELESS = "surface_height"
+
+
+class Entry(NamedTuple):
+    """Some of a field in a file: its time, or None if it has none, and how many values it is."""
+
+    name: str
+    time: np.datetime64 | None
+    values: int
 
 
 def check_count(values: int) -> None:

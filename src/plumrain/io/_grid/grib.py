@@ -1,5 +1,6 @@
 """Gridded fields in GRIB, through ECMWF's ecCodes."""
 
+import contextlib
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,11 +11,12 @@ import xarray as xr
 
 from plumrain_kernels._types import Floats
 
-from ...errors import InputError
+from ..._files import NETCDF_LOCK
+from ..._notices import needs_extra
 from .._netcdf import BY_NAME, in_si
 from .._problems import Log, UnreadableError
 from .._sources import Document
-from .fields import AT_SURFACE, check_count, finished, horizontal, turn_to_compass
+from .fields import AT_SURFACE, TIMELESS, Entry, check_count, finished, horizontal, turn_to_compass
 
 _PASCALS = {"isobaricInhPa": 100.0, "isobaricInPa": 1.0}
 _GEOMETRY = ("Nx", "Ny", "gridType")
@@ -54,50 +56,50 @@ def _plane(codes: Any, message: int, name: str) -> Floats:
     return plane[:, ::-1] if codes.codes_get(message, "iScansNegatively") else plane
 
 
-def _decode(codes: Any, file: Any, source: str, time: Any, log: Log) -> Iterator[xr.DataArray]:
-    planes: dict[str, dict[tuple[np.datetime64, float], Any]] = {}
-    first, count, relative = None, 0, False
+def _messages(codes: Any, file: Any) -> Iterator[tuple[int, tuple[str, float], np.datetime64]]:
+    """Yield each message that is of use, with its meaning and its time."""
+    found = False
     while (message := codes.codes_grib_new_from_file(file)) is not None:
         try:
-            if not (meaning := _meaning(codes, message)):
-                continue
-            date, clock = (codes.codes_get(message, f"validity{part}") for part in ("Date", "Time"))
-            valid = np.datetime64(
-                f"{date // 10000:04}-{date // 100 % 100:02}-{date % 100:02}"
-                f"T{clock // 100:02}:{clock % 100:02}",
-                "s",
-            )
-            if time is not None and valid != time:
-                continue
-            check_count(count := count + codes.codes_get(message, "numberOfDataPoints"))
-            geometry = [codes.codes_get(message, name) for name in _GEOMETRY]
-            if first is None:
-                first, lat, lon = (
-                    geometry,
-                    _plane(codes, message, "latitudes"),
-                    _plane(codes, message, "longitudes"),
-                )
-            own = planes.setdefault(meaning[0], {})
-            if geometry != first or (valid, meaning[1]) in own:
-                log.note(
-                    source, None, f"{meaning[0]} at {valid}Z is on another grid, or comes twice; left out"
-                )
-                continue
-            codes.codes_set(message, "missingValue", 1e30)
-            values = _plane(codes, message, "values")
-            named = xr.DataArray(
-                np.where(values == 1e30, np.nan, values),
-                name=meaning[0],
-                attrs={"units": codes.codes_get(message, "units")},
-            )
-            own[valid, meaning[1]] = in_si(named, meaning[0]).values.astype(np.float32)
-            relative |= "wind" in meaning[0] and bool(codes.codes_get(message, "uvRelativeToGrid"))
+            if meaning := _meaning(codes, message):
+                date, clock = (codes.codes_get(message, f"validity{part}") for part in ("Date", "Time"))
+                day, found = f"{date // 10000:04}-{date // 100 % 100:02}-{date % 100:02}", True
+                yield message, meaning, np.datetime64(f"{day}T{clock // 100:02}:{clock % 100:02}", "s")
         finally:
             codes.codes_release(message)
-    if first is None:
-        raise UnreadableError(
-            "is GRIB with no field that is recognised" + ("" if time is None else f" at {time}Z")
+    if not found:
+        raise UnreadableError("is GRIB with no field that is recognised")
+
+
+def _decode(codes: Any, file: Any, source: str, wanted: Any, log: Log) -> Iterator[xr.DataArray]:
+    planes: dict[str, dict[tuple[np.datetime64, float], Any]] = {}
+    first, count, relative = None, 0, False
+    for message, meaning, valid in _messages(codes, file):
+        if TIMELESS in planes if meaning[0] == TIMELESS else wanted is not None and valid not in wanted:
+            continue
+        check_count(count := count + codes.codes_get(message, "numberOfDataPoints"))
+        geometry = [codes.codes_get(message, name) for name in _GEOMETRY]
+        if first is None:
+            first, lat, lon = (
+                geometry,
+                _plane(codes, message, "latitudes"),
+                _plane(codes, message, "longitudes"),
+            )
+        own = planes.setdefault(meaning[0], {})
+        if geometry != first or (valid, meaning[1]) in own:
+            log.note(source, None, f"{meaning[0]} at {valid}Z is on another grid, or comes twice; left out")
+            continue
+        codes.codes_set(message, "missingValue", 1e30)
+        values = _plane(codes, message, "values")
+        named = xr.DataArray(
+            np.where(values == 1e30, np.nan, values),
+            name=meaning[0],
+            attrs={"units": codes.codes_get(message, "units")},
         )
+        own[valid, meaning[1]] = in_si(named, meaning[0]).values.astype(np.float32)
+        relative |= "wind" in meaning[0] and bool(codes.codes_get(message, "uvRelativeToGrid"))
+    if first is None:
+        return
 
     regular = first[2] in ("regular_ll", "regular_gg")
     dims, coordinates = horizontal(lat[:, 0], lon[0]) if regular else horizontal(lat, lon)
@@ -114,6 +116,7 @@ def _decode(codes: Any, file: Any, source: str, time: Any, log: Log) -> Iterator
         field = xr.DataArray(
             stack, {"time": times, "pressure": levels, **coordinates}, ("time", "pressure", *dims)
         )
+        field = field.isel(time=0, drop=True) if key == TIMELESS else field
         fields[key] = field.isel(pressure=0, drop=True) if levels == [0.0] else field
     for key in [key for key in fields if key.startswith("east") and relative and not regular]:
         partner = key.replace("east", "north")
@@ -122,23 +125,38 @@ def _decode(codes: Any, file: Any, source: str, time: Any, log: Log) -> Iterator
     yield from (finished(field, key) for key, field in fields.items())
 
 
-def read(document: Document, time: Any, log: Log) -> list[xr.DataArray]:
-    """Give the recognised fields, at one time if it is given, with winds turned to east and north."""
+@contextlib.contextmanager
+def _opened(document: Document) -> Iterator[tuple[Any, Any]]:
     try:
         import eccodes
     except (ImportError, RuntimeError) as error:
-        raise UnreadableError("is GRIB, which needs the grib extra: pip install 'plumrain[grib]'") from error
+        raise UnreadableError(f"is GRIB, which {needs_extra('grib')}") from error
 
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, NETCDF_LOCK:
         path = document.path or Path(folder, "unpacked")
         if not document.path:  # ecCodes wants a real file
             path.write_bytes(document.whole().head)
         eccodes.codes_grib_multi_support_on()  # NCEP packs u and v into one message
         with path.open("rb") as file:
             try:
-                return list(_decode(eccodes, file, document.source, time, log))
-            except (eccodes.CodesInternalError, InputError) as error:
+                yield eccodes, file
+            except (eccodes.CodesInternalError, ValueError) as error:
                 raise UnreadableError(f"cannot be read as GRIB, and may be cut short: {error}") from error
             finally:
                 eccodes.codes_grib_multi_support_reset_file(file)
                 eccodes.codes_grib_multi_support_off()
+
+
+def survey(document: Document) -> list[Entry]:
+    """List what `read` would find, without decoding it."""
+    with _opened(document) as (codes, file):
+        return [
+            Entry(name, None if name == TIMELESS else valid, codes.codes_get(message, "numberOfDataPoints"))
+            for message, (name, _), valid in _messages(codes, file)
+        ]
+
+
+def read(document: Document, times: Any, log: Log) -> list[xr.DataArray]:
+    """Give the recognised fields, at some times if they are given, with winds turned to east and north."""
+    with _opened(document) as (codes, file):
+        return list(_decode(codes, file, document.source, times, log))

@@ -1,11 +1,22 @@
 """A grid's specific humidity, from whichever form it has."""
 
+import functools
+
 import numpy as np
 import xarray as xr
 
+from plumrain_kernels._types import Floats
 from plumrain_kernels.thermodynamics import mixing_ratios
 
 from .._sounding.reports import dewpoint_from
+
+
+def _converted(kind: str, *arrays: Floats) -> Floats:
+    shaped = np.broadcast_arrays(*arrays)
+    given, pascals, kelvins = (values.astype(np.float64).ravel() for values in shaped)
+    ratio = np.empty(given.size)
+    mixing_ratios(pascals, dewpoint_from(kind, given, pascals, kelvins), ratio)
+    return (ratio / (1 + ratio)).reshape(shaped[0].shape)
 
 
 def specific_humidity(grid: xr.Dataset, pressure: xr.DataArray, suffix: str = "") -> xr.DataArray | None:
@@ -14,12 +25,15 @@ def specific_humidity(grid: xr.Dataset, pressure: xr.DataArray, suffix: str = ""
         return grid[f"specific_humidity{suffix}"]
     for kind in ("mixing_ratio", "dewpoint", "relative_humidity"):
         if kind + suffix in grid and (kind != "relative_humidity" or f"temperature{suffix}" in grid):
-            like = grid[kind + suffix]
-            given, pascals, kelvins = (
-                values.broadcast_like(like).transpose(*like.dims).values.astype(np.float64).ravel()
-                for values in (like, pressure, grid.get(f"temperature{suffix}", like))
+            given = grid[kind + suffix]
+            found = xr.apply_ufunc(
+                functools.partial(_converted, kind),
+                given,
+                pressure,
+                grid.get(f"temperature{suffix}", given),
+                dask="parallelized",
+                output_dtypes=[np.float64],
+                keep_attrs=False,
             )
-            ratio = np.empty(given.size)
-            mixing_ratios(pascals, dewpoint_from(kind, given, pascals, kelvins), ratio)
-            return xr.DataArray((ratio / (1 + ratio)).reshape(like.shape), like.coords, like.dims)
+            return found.transpose(*given.dims, ...)
     return None

@@ -11,7 +11,7 @@ from ...errors import InputError
 from .._netcdf import BY_NAME, QUANTITIES, in_si, open_netcdf, quantity_of
 from .._problems import Log, UnreadableError
 from .._sources import Document
-from .fields import AT_SURFACE, check_count, finished, horizontal, turn_to_compass
+from .fields import AT_SURFACE, TIMELESS, Entry, check_count, finished, horizontal, turn_to_compass
 from .unlabelled import labelled
 
 #: A level in the name, as in z500. ERA5's u100 and v100 are at 100 m.
@@ -76,41 +76,62 @@ def _field(variable: xr.DataArray, key: str, place: tuple[xr.DataArray, xr.DataA
     return finished(xr.DataArray(values, leading | coordinates, (*leading, *dims), attrs=variable.attrs), key)
 
 
-def read(document: Document, time: Any, others: bool, log: Log) -> Iterator[xr.DataArray]:
-    """Yield the recognised fields, or with `others` all, at one time if it is given."""
+def _chosen(dataset: xr.Dataset, source: str, others: bool, log: Log) -> list[tuple[str, xr.DataArray, bool]]:
+    """Give the fields, still unread: each one's name, its values, and whether it is a wind along the grid."""
+    if not (place := positions(dataset)):
+        raise UnreadableError("is netCDF with no grid of latitude and longitude")
+    across, chosen = {*place[0].dims, *place[1].dims}, []
+    dataset = labelled(dataset, across, lambda guess: log.note(source, None, guess))
+    for name, variable in dataset.data_vars.items():
+        key, one_level = quantity_of(variable), _ONE_LEVEL.fullmatch(str(name).lower())
+        if one_level:
+            key = BY_NAME.get(one_level[1], key)
+        if turned := _GRID_WINDS.get(variable.attrs.get("standard_name", "")):
+            key = turned
+        if others and key is None and variable.dtype.kind in "fiu":
+            key, one_level = f"{name}_" if name in (*QUANTITIES, "time") else str(name), None
+        if key in (None, "lat", "lon") or not across <= set(variable.dims):
+            continue
+        try:
+            arranged = _arranged(variable, place, one_level[2] if one_level else None)
+        except InputError as error:
+            log.note(source, None, f"{error}; left out")
+            continue
+        key = str(key) if "_pressure" in arranged.dims else AT_SURFACE.get(str(key), str(key))
+        if key == TIMELESS and arranged.sizes.get("_time"):
+            arranged = arranged.isel(_time=0)
+        chosen.append((key, arranged, bool(turned) and place[0].ndim == 2))
+    if not chosen:
+        raise UnreadableError(
+            f"has no field that is recognised among {', '.join(map(str, dataset.data_vars))[:200]}"
+        )
+    return chosen
+
+
+def survey(document: Document, others: bool, log: Log) -> list[Entry]:
+    """List what `read` would find, without reading it."""
     with open_netcdf(document) as dataset:
-        if not (place := positions(dataset)):
-            raise UnreadableError("is netCDF with no grid of latitude and longitude")
-        across, chosen, relative = {*place[0].dims, *place[1].dims}, [], set()
-        dataset = labelled(dataset, across, lambda guess: log.note(document.source, None, guess))
-        for name, variable in dataset.data_vars.items():
-            key, one_level = quantity_of(variable), _ONE_LEVEL.fullmatch(str(name).lower())
-            if one_level:
-                key = BY_NAME.get(one_level[1], key)
-            if turned := _GRID_WINDS.get(variable.attrs.get("standard_name", "")):
-                key = turned
-            if others and key is None and variable.dtype.kind in "fiu":
-                key, one_level = f"{name}_" if name in (*QUANTITIES, "time") else str(name), None
-            if key in (None, "lat", "lon") or not across <= set(variable.dims):
-                continue
-            try:
-                arranged = _arranged(variable, place, one_level[2] if one_level else None)
-            except InputError as error:
-                log.note(document.source, None, f"{error}; left out")
-                continue
-            if time is not None and "_time" in arranged.dims:
-                arranged = arranged.isel(_time=np.flatnonzero(arranged["_time"].values == time))
-            key = str(key) if "_pressure" in arranged.dims else AT_SURFACE.get(str(key), str(key))
-            relative |= {key} if turned and place[0].ndim == 2 else set()
-            chosen.append((key, arranged))
-        if not chosen:
-            raise UnreadableError(
-                f"has no field that is recognised among {', '.join(map(str, dataset.data_vars))[:200]}"
-            )
-        check_count(sum(variable.size for _, variable in chosen))
-        fields = [_field(variable, key, place) for key, variable in chosen]
+        return [
+            Entry(key, time, variable.size // variable.sizes.get("_time", 1))
+            for key, variable, _ in _chosen(dataset, document.source, others, log)
+            for time in (variable["_time"].values if "_time" in variable.dims else [None])
+        ]
+
+
+def read(document: Document, times: Any, others: bool, log: Log) -> Iterator[xr.DataArray]:
+    """Yield the recognised fields, or with `others` all, at some times if they are given."""
+    with open_netcdf(document) as dataset:
+        chosen, place = _chosen(dataset, document.source, others, log), positions(dataset)
+        assert place is not None
+        relative, wanted = {key for key, _, along in chosen if along}, []
+        for key, variable, _ in chosen:
+            if times is not None and "_time" in variable.dims:
+                variable = variable.isel(_time=np.flatnonzero(np.isin(variable["_time"].values, times)))
+            wanted.append((key, variable))
+        check_count(sum(variable.size for _, variable in wanted))
+        fields = [_field(variable, key, place) for key, variable in wanted]
     by_name = {field.name: field for field in fields}
-    for key in relative:
+    for key in sorted(relative):
         if key.startswith("east") and (partner := key.replace("east", "north")) in relative:
             yield from map(finished, turn_to_compass(by_name[key], by_name[partner]), (key, partner))
     yield from (field for field in fields if field.name not in relative)

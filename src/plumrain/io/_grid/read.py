@@ -14,15 +14,28 @@ from .. import _netcdf
 from .._problems import Log, OnProblem
 from .._sources import Document, Paths, UnknownFormatError, read_each
 from . import grib, netcdf
-from .fields import MOST_VALUES
+from .fields import MOST_VALUES, Entry
+
+NO_GROUND = "the grid has no surface pressure or orography, so levels below the ground stay"
 
 
-def _read(document: Document, time: Any, others: bool, log: Log) -> Iterable[tuple[str, xr.DataArray]]:
-    if document.head.startswith(_netcdf.SIGNATURES):
-        return [(document.source, field) for field in netcdf.read(document, time, others, log)]
-    if grib.is_grib(document.head):
-        return [(document.source, field) for field in grib.read(document, time, log)]
-    raise UnknownFormatError("is neither netCDF nor GRIB, so no grid")
+def _is_netcdf(document: Document) -> bool:
+    if not document.head.startswith(_netcdf.SIGNATURES) and not grib.is_grib(document.head):
+        raise UnknownFormatError("is neither netCDF nor GRIB, so no grid")
+    return document.head.startswith(_netcdf.SIGNATURES)
+
+
+def fields_of(document: Document, times: Any, others: bool, log: Log) -> list[tuple[str, xr.DataArray]]:
+    """Give a document's fields, each with its source, at some times if they are given."""
+    found = (
+        netcdf.read(document, times, others, log) if _is_netcdf(document) else grib.read(document, times, log)
+    )
+    return [(document.source, field) for field in found]
+
+
+def entries_of(document: Document, others: bool, log: Log) -> list[Entry]:
+    """List what a document holds, without reading its values."""
+    return netcdf.survey(document, others, log) if _is_netcdf(document) else grib.survey(document)
 
 
 def holds_grid(paths: Iterable[Path]) -> bool:
@@ -41,11 +54,20 @@ def holds_grid(paths: Iterable[Path]) -> bool:
     return next((answer for _, answer in answers if answer is not None), False)
 
 
-def _same_grid(field: xr.DataArray, other: xr.DataArray) -> bool:
+def _same_grid(field: xr.DataArray, other: xr.DataArray | xr.Dataset) -> bool:
     return all(
         field[name].shape == other[name].shape and np.allclose(field[name], other[name], rtol=0, atol=2e-3)
         for name in ("lat", "lon")
     )
+
+
+def _joined(parts: list[xr.DataArray]) -> xr.DataArray:
+    """Join the parts of a field, where the first to have a value wins."""
+    if len(parts) > 1 and all("time" in part.dims for part in parts):
+        times = np.concatenate([part["time"].values for part in parts])
+        if np.unique(times).size == times.size and len({part.dims for part in parts}) == 1:
+            return xr.concat(parts, "time", coords="minimal", compat="override", join="outer").sortby("time")
+    return functools.reduce(lambda known, more: known.combine_first(more), parts).assign_attrs(parts[0].attrs)
 
 
 def _above_ground(grid: xr.Dataset) -> xr.Dataset:
@@ -87,10 +109,36 @@ def read_grid(
         ``surface_pressure``, by ``time``, ``pressure`` (Pa, falling) and ``lat``, ``lon`` (or ``y``, ``x``
         with 2-D positions). Winds are eastward and northward. Levels below a known surface are NaN.
     """
-    log, when = Log(), None if time is None else as_time(time, "time").values[()]
+    log = Log()
+    grid = grid_at(paths, time, others, log)
+    log.deliver(on_problem, grid is not None, "grid")
+    assert grid is not None
+    return grid
+
+
+def grid_at(paths: Paths, time: Any, others: bool, log: Log) -> xr.Dataset | None:
+    """Read like `read_grid`, giving None if there is nothing."""
+    times = None if time is None else as_time(time, "time").values.reshape(1)
+    read = list[bool]()
+
+    def fields(document: Document) -> list[tuple[str, xr.DataArray]]:
+        found = fields_of(document, times, others, log)
+        read.append(True)
+        return found
+
+    grid = merged(read_each(paths, fields, log), None, log)
+    if read and times is not None and (grid is None or "time" not in grid.dims):
+        raise InputError(f"no field is valid at {times[0]}Z")
+    return grid
+
+
+def merged(
+    found: Iterable[tuple[str, xr.DataArray]], first: xr.DataArray | xr.Dataset | None, log: Log
+) -> xr.Dataset | None:
+    """Merge the fields that lie on the grid of `first`, or else of the first of them."""
     pieces: dict[str, list[xr.DataArray]] = {}
-    first, values, rejected = None, 0, set()
-    for source, field in read_each(paths, lambda document: _read(document, when, others, log), log):
+    values, rejected, sources = 0, set(), list[str]()
+    for source, field in found:
         first = field if first is None else first
         if not _same_grid(field, first):
             if source not in rejected:
@@ -102,27 +150,17 @@ def read_grid(
             for axis in {"time", "pressure"} & set(field.dims):
                 field = field.drop_duplicates(axis)
             field = field.assign_coords(lat=first["lat"].variable, lon=first["lon"].variable)
+            sources = sources or [source]
             pieces.setdefault(str(field.name), []).append(field)
-    if first is not None and not any("time" in part[0].dims for part in pieces.values()) and when is not None:
-        raise InputError(f"no field is valid at {when}Z")
+    if not pieces:
+        return None
     if any("pressure" in parts[0].dims for parts in pieces.values()) and not pieces.keys() & {
         "surface_pressure",
         "surface_height",
     }:
-        log.note(
-            source, None, "the grid has no surface pressure or orography, so levels below the ground stay"
-        )
-    log.deliver(on_problem, bool(pieces), "grid")
+        log.note(sources[0], None, NO_GROUND)
 
-    fields = {}
-    for name, parts in pieces.items():
-        field = functools.reduce(lambda known, more: known.combine_first(more), parts).assign_attrs(
-            parts[0].attrs
-        )
-        # Orography is often stamped with one arbitrary time.
-        fields[name] = (
-            field.isel(time=0, drop=True) if name == "surface_height" and "time" in field.dims else field
-        )
+    fields = {name: _joined(parts) for name, parts in pieces.items()}
     grid = xr.merge(
         [field.rename(name) for name, field in fields.items()],
         join="outer",

@@ -27,7 +27,7 @@ SIGNATURE = re.compile(r"^#[A-Z]{2}\w{9} \d{4} \d\d \d\d \d\d [ \d]{4} [ \d]{3}\
 _LONGEST_SOUNDING = 2**21
 
 
-def _whole_soundings(blocks: Iterable[bytes]) -> Iterator[bytes]:
+def whole_soundings(blocks: Iterable[bytes]) -> Iterator[bytes]:
     """Cut the stream again, just before headers."""
     left = b""
     for block in blocks:
@@ -35,15 +35,15 @@ def _whole_soundings(blocks: Iterable[bytes]) -> Iterator[bytes]:
         cut = left.rfind(b"\n#") + 1
         if len(left) - cut > _LONGEST_SOUNDING:
             raise UnreadableError("has more after one header than a sounding can hold")
-        yield left[:cut]
+        if cut:
+            yield left[:cut]
         left = left[cut:]
     yield left
 
 
-def read(source: str, blocks: Iterable[bytes], log: Log) -> Iterator[Reports]:
-    """Yield the soundings of each block."""
-    lines_before = 0
-    for text in filter(None, _whole_soundings(blocks)):
+def read(source: str, texts: Iterable[bytes], log: Log, lines_before: int = 0) -> Iterator[Reports]:
+    """Yield the soundings of each text from `whole_soundings`."""
+    for text in texts:
         headers, levels, faults, lines = igra.parse_igra(np.frombuffer(text, np.uint8))
         for line in faults.tolist():
             log.note(source, lines_before + line, "does not fit IGRA2's columns; left out")

@@ -10,7 +10,7 @@ from ...errors import InputError
 from .. import _netcdf
 from .._grid.grib import is_grib
 from .._problems import Log, OnProblem, UnreadableError
-from .._sources import CompanionError, Document, Paths, read_each
+from .._sources import CompanionError, Document, Paths, read_each, read_one
 from .._stations import IGRA_LIST, station_key, station_lookup
 from .._text import ascii_content, check_encoding, opening
 from . import cm1, igra, netcdf, spc, table, temp, wyoming
@@ -21,9 +21,28 @@ from .soundings import Soundings, join
 _BATCH_LEVELS = 60_000
 
 
+def _can_stream(head: bytes) -> bool:
+    return head.startswith(b"#") and b"\0" not in head[:99] and b"\n" in head[:99]
+
+
+def cut_between_soundings(document: Document) -> Iterator[Document]:
+    """Give a long IGRA2 file in parts that can be read alone, and any other file whole."""
+    if not (
+        document.rest and _can_stream(document.head) and igra.SIGNATURE.search(opening(document.head, None))
+    ):
+        yield document.whole()
+        return
+    lines = 0
+    for text in igra.whole_soundings(document.blocks()):
+        yield Document(document.source, text, document.named, lines_before=lines)
+        lines += int(np.count_nonzero(np.frombuffer(text, np.uint8) == 10))
+
+
 def _read(
     document: Document, encoding: str | None, month: tuple[int, int] | None, log: Log
 ) -> Iterator[Reports]:
+    if document.lines_before:
+        return igra.read(document.source, [document.head], log, document.lines_before)
     if document.head.startswith(_netcdf.SIGNATURES):
         return netcdf.read(document)
     if is_grib(document.head):
@@ -34,10 +53,10 @@ def _read(
         return ascii_content(document.whole().head, encoding)
 
     if igra.SIGNATURE.search(start):
-        plain = (
-            document.head.startswith(b"#") and b"\0" not in document.head[:99] and b"\n" in document.head[:99]
-        )
-        return igra.read(document.source, document.blocks() if plain else [content()], log)
+        if not _can_stream(document.head):
+            return igra.read(document.source, igra.whole_soundings([content()]), log)
+        texts = igra.whole_soundings(document.blocks()) if document.rest else [document.head]
+        return igra.read(document.source, texts, log)
     if IGRA_LIST.match(start):
         raise CompanionError("is IGRA's list of stations, and holds no sounding")
     for reader in (spc, wyoming, cm1):
@@ -68,6 +87,28 @@ def _locate(reports: Reports, places: dict[str, tuple[float, ...]]) -> Reports:
     return reports._replace(details=details)
 
 
+class SoundingReader:
+    """The choices of `read_soundings`, checked, for one document after another."""
+
+    def __init__(self, stations: pd.DataFrame | None, month: str | None, encoding: str | None) -> None:
+        check_encoding(encoding)
+        self.places = {} if stations is None else station_lookup(stations)
+        self.month, self.encoding = _checked_month(month), encoding
+
+    def reports(self, document: Document, log: Log) -> Iterator[Reports]:
+        """Yield a document's soundings, not yet cleaned."""
+        for reports in _read(document, self.encoding, self.month, log):
+            if reports.sizes.size:
+                yield _locate(reports, self.places) if self.places else reports
+
+    def bundle(self, documents: list[Document], log: Log) -> Soundings | None:
+        """Read and clean some documents, or give None if they hold no sounding."""
+        batch = [
+            found for one in documents for found in read_one(one, lambda one: self.reports(one, log), log)
+        ]
+        return clean(batch) if batch else None
+
+
 def iter_soundings(
     paths: Paths,
     *,
@@ -76,17 +117,14 @@ def iter_soundings(
     encoding: str | None = None,
     on_problem: OnProblem | None = None,
 ) -> Iterator[Soundings]:
-    """Read like `read_soundings`, but yield batches, so that an archive takes little memory.
-
-    Problems are reported after the last batch.
-    """
-    check_encoding(encoding)
-    year_month, places = _checked_month(month), {} if stations is None else station_lookup(stations)
+    """Read like `read_soundings`, but yield batches, so that an archive takes little memory."""
+    reader = SoundingReader(stations, month, encoding)
     log, batch, levels, found = Log(), list[Reports](), 0, False
-    for reports in read_each(paths, lambda document: _read(document, encoding, year_month, log), log):
-        batch.append(_locate(reports, places) if places else reports)
-        levels, found = levels + len(reports.levels) + reports.sizes.size, found or bool(reports.sizes.size)
+    for reports in read_each(paths, lambda document: reader.reports(document, log), log):
+        batch.append(reports)
+        levels, found = levels + len(reports.levels) + reports.sizes.size, True
         if levels >= _BATCH_LEVELS:
+            log.flush(on_problem)
             yield clean(batch)
             batch, levels = [], 0
     if levels:

@@ -1,12 +1,13 @@
 """Tell each track file's format, and gather all storms."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from .._problems import Log, OnProblem, UnreadableError
 from .._sources import Document, Paths, read_each
 from .._text import ascii_content, check_encoding
 from . import atcf, cma, hurdat2, jma, table
-from .storms import Storm, assemble
+from .storms import Seen, Storm, assemble
 from .tracks import Tracks
 
 if TYPE_CHECKING:
@@ -26,6 +27,18 @@ def _read(document: Document, encoding: str | None, log: Log) -> list[Storm]:
     if not storms:
         raise UnreadableError("has no row with both a time and a position")
     return storms
+
+
+def track_batches(paths: Paths, encoding: str | None, log: Log, fixes: int) -> Iterator[Tracks]:
+    """Yield the storms of `read_tracks`, whole, about so many fixes at a time."""
+    check_encoding(encoding)
+    batch, count, seen = list[Storm](), 0, Seen()
+    for storm in read_each(paths, lambda document: _read(document, encoding, log), log):
+        batch.append(storm)
+        if (count := count + len(storm.fixes)) >= fixes:
+            yield from filter(None, [assemble(batch, log, seen)])
+            batch, count = [], 0
+    yield from filter(None, [assemble(batch, log, seen)])
 
 
 def read_tracks(paths: Paths, *, encoding: str | None = None, on_problem: OnProblem | None = None) -> Tracks:

@@ -1,5 +1,6 @@
 """Storms as a format's reader finds them, and the one cleaning step that makes them `Tracks`."""
 
+import hashlib
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -22,6 +23,8 @@ _FASTEST_KT = 100.0
 _NO_NAMES = frozenset(("UNNAMED", "NOT_NAMED", "NONAME", "(NAMELESS)", "NAMELESS", "NO-NAME", "INVEST"))
 
 Fix: TypeAlias = tuple[float, float, float, float]
+#: By identifier, and then by a digest of its fixes, the file that a storm came from.
+Seen: TypeAlias = dict[str, dict[bytes, str]]
 
 
 class Storm(NamedTuple):
@@ -101,29 +104,31 @@ def read_blocks(
     return [Block(header, np.array(found)) for _, _, header, found in blocks if found]
 
 
-def _distinct(storms: Sequence[Storm], log: Log) -> list[Storm]:
+def _distinct(storms: Sequence[Storm], seen: Seen, log: Log) -> list[Storm]:
     """Drop storms that were given twice, and tell apart different ones with the same identifier."""
-    kept, by_identifier = [], dict[str, list[Storm]]()
+    kept = []
     for storm in storms:
-        twins = by_identifier.setdefault(storm.identifier, [])
-        same = [twin for twin in twins if np.array_equal(twin.fixes[:, TIME:], storm.fixes[:, TIME:], True)]
-        if same:
-            log.note(storm.source, None, f"repeats {storm.identifier} of {same[0].source}; left out")
+        twins = seen.setdefault(storm.identifier, {})
+        mark = hashlib.sha256((storm.fixes[:, TIME:] + 0.0).tobytes()).digest()
+        if mark in twins:
+            log.note(storm.source, None, f"repeats {storm.identifier} of {twins[mark]}; left out")
             continue
         if twins:
             renamed = f"{storm.identifier}#{len(twins) + 1}"
             log.note(
-                storm.source, None, f"{storm.identifier} differs in {twins[0].source}; this one is {renamed}"
+                storm.source,
+                None,
+                f"{storm.identifier} differs in {next(iter(twins.values()))}; this one is {renamed}",
             )
             storm = storm._replace(identifier=renamed)
-        twins.append(storm)
+        twins[mark] = storm.source
         kept.append(storm)
     return kept
 
 
-def assemble(storms: Sequence[Storm], log: Log) -> Tracks | None:
-    """Check, sort and join storms. Give None if no fix is left."""
-    storms = _distinct(storms, log)
+def assemble(storms: Sequence[Storm], log: Log, seen: Seen | None = None) -> Tracks | None:
+    """Check, sort and join storms, remembering them in `seen`. Give None if no fix is left."""
+    storms = _distinct(storms, {} if seen is None else seen, log)
     if not storms:
         return None
     fixes = np.concatenate([storm.fixes for storm in storms]).T.copy()

@@ -8,12 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Floats, Integers
+from plumrain_kernels._types import Flags, Floats, Integers
 
 from ...errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def no_storm(storm: object, years: tuple[int, int] | None, seasons: Integers) -> str:
+    """Say that no storm of these seasons is the one asked for."""
+    asked = [f"is {storm!r}"] * (storm is not None) + ([f"is of {years[0]}-{years[1]}"] if years else [])
+    span = f", {seasons.min()} to {seasons.max()}" if seasons.size else ""
+    return f"no storm {' and '.join(asked)} among {seasons.size:,} storms{span}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +67,18 @@ class Tracks:
         """For each fix, the number of its storm."""
         return np.repeat(np.arange(len(self)), np.diff(self.offsets))
 
+    def matches(
+        self, storm: str | Sequence[str] | None = None, years: tuple[int, int] | None = None
+    ) -> Flags:
+        """Tell which storms `select` would keep."""
+        keep = np.ones(len(self), bool)
+        if storm is not None:
+            wanted = np.char.upper(np.atleast_1d(np.asarray(storm, str)))
+            keep &= np.isin(np.char.upper(self.storm), wanted) | np.isin(np.char.upper(self.name), wanted)
+        if years is not None:
+            keep &= (years[0] <= self.season) & (self.season <= years[1])
+        return keep
+
     def select(
         self, storm: str | Sequence[str] | None = None, years: tuple[int, int] | None = None
     ) -> "Tracks":
@@ -70,17 +89,8 @@ class Tracks:
         InputError
             If no storm is left.
         """
-        keep = np.ones(len(self), bool)
-        if storm is not None:
-            wanted = np.char.upper(np.atleast_1d(np.asarray(storm, str)))
-            keep &= np.isin(np.char.upper(self.storm), wanted) | np.isin(np.char.upper(self.name), wanted)
-        if years is not None:
-            keep &= (years[0] <= self.season) & (self.season <= years[1])
-        if not keep.any():
-            asked = [f"is {storm!r}"] * (storm is not None) + (
-                [f"is of {years[0]}-{years[1]}"] if years else []
-            )
-            raise InputError(f"no storm {' and '.join(asked)} among {repr(self)[9:-1]}")
+        if not (keep := self.matches(storm, years)).any():
+            raise InputError(no_storm(storm, years, self.season))
         offsets = np.concatenate([[0], np.diff(self.offsets)[keep].cumsum()])
         storms = {key: getattr(self, key)[keep] for key in ("storm", "name", "source", "season")}
         fixes = {key: getattr(self, key)[keep[self.storm_index]] for key in ("time", "lat", "lon", "wind_kt")}

@@ -1,0 +1,96 @@
+"""Budgets. Their times and stations depend on each other, so pieces only thin the input down to the array."""
+
+import abc
+import dataclasses
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from ... import budget
+from ...budget._arrays import array_of, check_size, launches_of
+from ...errors import InputError
+from ...io._grid.windows import windows
+from ...io._problems import Log
+from ...io._sounding.read import SoundingReader
+from .._workers import Piece
+from .job import Job, Tables, on_window, sounding_pieces, window_piece
+
+
+@dataclasses.dataclass(kw_only=True)
+class _Budget(Job):
+    dim = "time"
+    box: Sequence[float] | None = None
+    top_hpa: float = 100.0
+    gauges: xr.DataArray | None = None
+    calibrate: bool = False
+    #: The arguments of ``budget.diagnose``.
+    diagnosis: dict[str, Any] = dataclasses.field(default_factory=dict)
+
+    @abc.abstractmethod
+    def _array(self, parts: list[xr.Dataset]) -> xr.Dataset: ...
+
+    def finish(self, tables: Tables) -> xr.Dataset:
+        parts, count = [], 0
+        for part in tables("result"):
+            parts.append(part)
+            *cases, levels = part["temperature"].shape
+            check_size(count := count + cases[0], math.prod(cases[1:]), levels)
+        array = self._array(parts)
+        if self.gauges is None:
+            return budget.diagnose(array, **self.diagnosis)
+        if self.calibrate:
+            return budget.calibrate(array, self.gauges, **self.diagnosis)
+        return budget.with_gauges(budget.diagnose(array, **self.diagnosis), self.gauges)
+
+
+@dataclasses.dataclass(kw_only=True)
+class SoundingBudget(_Budget):
+    """Keeps the launches in the box, on the common levels."""
+
+    wanted = "sounding"
+    step_hpa: float = 25.0
+    grouping: Any = "auto"
+    interval_h: float | None = None
+    stations: Any = None
+    month: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        self._reader = SoundingReader(self.stations, self.month, self.encoding)
+        self.stations = self._reader.places
+
+    def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
+        return sounding_pieces(paths, log)
+
+    def work(self, payload: Any, log: Log) -> dict[str, xr.Dataset]:
+        if (soundings := self._reader.bundle(payload, log)) is None:
+            return {}
+        return {"result": launches_of(soundings, self.box, self.step_hpa, self.top_hpa)}
+
+    def _array(self, parts: list[xr.Dataset]) -> xr.Dataset:
+        return array_of(xr.concat(parts, "sounding"), self.grouping, self.interval_h)
+
+
+@dataclasses.dataclass(kw_only=True)
+class GridBudget(_Budget):
+    """Keeps the points in the box."""
+
+    wanted = "grid"
+
+    def __post_init__(self) -> None:
+        if self.box is None or self.diagnosis.get("members"):
+            raise InputError("a grid needs a box, and takes no members")
+
+    def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
+        return map(window_piece, windows(paths, False, log))
+
+    def work(self, payload: Any, log: Log) -> dict[str, xr.Dataset]:
+        return on_window(lambda grid: budget.in_box(grid, self.box or (), top_hpa=self.top_hpa), payload, log)
+
+    def _array(self, parts: list[xr.Dataset]) -> xr.Dataset:
+        return xr.concat(
+            parts, "time", data_vars="minimal", coords="minimal", compat="override", join="outer"
+        )

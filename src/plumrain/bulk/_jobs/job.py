@@ -1,0 +1,67 @@
+"""What a method tells the machinery of archives."""
+
+import abc
+import dataclasses
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, ClassVar, TypeAlias
+
+import numpy as np
+import xarray as xr
+
+from ...errors import InputError
+from ...io._grid.windows import WINDOW_VALUES, Window
+from ...io._problems import Log
+from ...io._sounding.read import cut_between_soundings
+from ...io._sources import bundles
+from .._workers import Piece
+
+#: Yields each piece's table of a name.
+Tables: TypeAlias = Callable[[str], Iterator[xr.Dataset]]
+
+
+@dataclasses.dataclass(kw_only=True)
+class Job(abc.ABC):
+    """A method and its options. A resumed run must have the same fields, and a cluster is sent them."""
+
+    #: The dimension along which results are joined, and what the input is called in a message.
+    dim: ClassVar[str]
+    wanted: ClassVar[str]
+
+    @abc.abstractmethod
+    def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
+        """Cut the input, in a way that depends on nothing else."""
+
+    @abc.abstractmethod
+    def work(self, payload: Any, log: Log) -> dict[str, xr.Dataset]:
+        """Give a piece's tables, or none if nothing in it could be read."""
+
+    def finish(self, tables: Tables) -> xr.Dataset | None:
+        """Check the whole. A method whose cases depend on each other gives its result here."""
+        return None
+
+
+def sounding_pieces(paths: list[Path], log: Log) -> Iterator[Piece]:
+    """Yield sounding files, a few small ones or part of a long one at a time."""
+    for bundle in bundles(paths, log, cut_between_soundings):
+        yield Piece(bundle[0].source, bundle, alone=len(bundle[-1].head) > 2**26)
+
+
+def window_piece(window: Window) -> Piece:
+    """Wrap some maps."""
+    label = "the maps" if window.wanted is None else f"the maps of {window.wanted[0]}Z"
+    alone = window.wanted is None or window.grid.nbytes > 16 * WINDOW_VALUES
+    return Piece(label, window[:2], alone, window.share)
+
+
+def on_window(compute: Callable[[xr.Dataset], xr.Dataset], payload: Any, log: Log) -> dict[str, xr.Dataset]:
+    """Compute on a window and keep the wanted times. One that fails among many is only a problem."""
+    grid, wanted = payload
+    try:
+        result = compute(grid)
+    except InputError as error:
+        if wanted is None:
+            raise
+        log.lost(f"the maps from {wanted[0]}Z to {wanted[-1]}Z", None, str(error))
+        return {}
+    return {"result": result if wanted is None else result.isel(time=np.isin(result["time"].values, wanted))}

@@ -1,0 +1,72 @@
+"""What one piece of work gives, and its form on disk."""
+
+import json
+import math
+import zlib
+from dataclasses import astuple
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._model_file import plain
+from ..io._problems import Findings, Problem
+
+
+class Part(NamedTuple):
+    """A piece's tables by name, of which the main is ``result``; and its problems and warnings."""
+
+    tables: dict[str, xr.Dataset]
+    findings: Findings
+    warnings: list[str]
+
+
+def encode(part: Part, key: str) -> list[Any]:
+    """Give blocks of bytes: a line of JSON, every array's values, and a CRC-32 of it all."""
+    blocks, tables = list[Any](), dict[str, Any]()
+    for title, table in part.tables.items():
+        variables: dict[Any, dict[str, Any]] = {}
+        for name, variable in table.variables.items():
+            values, words = variable.values, None
+            if values.dtype.kind in "OU":  # names repeat, so each is kept once
+                codes, distinct = pd.factorize(values.ravel().astype(object))
+                values, words = codes.astype(np.int32).reshape(values.shape), distinct.tolist()
+            variables[name] = {"dims": variable.dims, "shape": values.shape, "dtype": values.dtype.str}
+            variables[name] |= {"attrs": plain(variable.attrs), "words": words}
+            blocks.append(np.ascontiguousarray(values).reshape(-1).view(np.uint8))
+        tables[title] = {"variables": variables, "coords": list(table.coords), "attrs": plain(table.attrs)}
+    problems = [astuple(problem) for problem in part.findings[0]]
+    header = {"key": key, "tables": tables, "problems": plain(problems), "surplus": part.findings[1]}
+    blocks, check = [json.dumps(header | {"warnings": part.warnings}).encode() + b"\n", *blocks], 0
+    for block in blocks:
+        check = zlib.crc32(block, check)
+    return [*blocks, check.to_bytes(4, "big")]
+
+
+def read(path: Path, names: set[str] | None = None) -> tuple[str, Part] | None:
+    """Give a stored part, or just some of its tables, with its key; None if it is absent or damaged."""
+    try:
+        data = bytearray(path.read_bytes())
+    except OSError:
+        return None
+    if len(data) < 6 or zlib.crc32(memoryview(data)[:-4]) != int.from_bytes(data[-4:], "big"):
+        return None
+    place = data.index(b"\n") + 1
+    header, tables = json.loads(data[:place]), {}
+    for title, table in header["tables"].items():
+        variables = {}
+        for name, own in table["variables"].items():
+            values = np.frombuffer(data, own["dtype"], math.prod(own["shape"]), place).reshape(own["shape"])
+            place += values.nbytes
+            if names is None or title in names:
+                if "flag_values" in own["attrs"]:
+                    own["attrs"]["flag_values"] = np.array(own["attrs"]["flag_values"], np.int8)
+                values = values.copy() if own["words"] is None else np.array(own["words"], str)[values]
+                variables[name] = xr.Variable(own["dims"], values, own["attrs"])
+        if names is None or title in names:
+            coordinates = {name: variables.pop(name) for name in table["coords"]}
+            tables[title] = xr.Dataset(variables, coordinates, table["attrs"])
+    problems = [Problem(*problem) for problem in header["problems"]]
+    return header["key"], Part(tables, (problems, header["surplus"]), header["warnings"])

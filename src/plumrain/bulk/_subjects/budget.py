@@ -1,0 +1,90 @@
+"""Sweeps of a budget's weights and sources, and of one station's biases."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ... import budget, io
+from ..._inputs import HUMIDITY, TEMPERATURE, WIND, in_unit
+from ...budget._arrays import FIELDS
+from ...budget._columns import ordered
+from ...errors import InputError
+from ...io._grid.read import holds_grid
+from ...io._problems import OnProblem
+from ...io._sources import listed
+from .subject import Parameter, Subject, Values, against_observed, column, is_paths, needed
+
+_PARAMETERS = {
+    "distance_weight": Parameter("b in the weights exp(-b r²)", "degree-2", 0.0, 0, 100),
+    "latent_w_m2": Parameter("latent heat flux at the surface", "W m-2", None, -3000, 3000),
+    "sensible_w_m2": Parameter("sensible heat flux at the surface", "W m-2", None, -3000, 3000),
+    "radiation_k_day": Parameter("radiative heating at every level", "K day-1", None, -50, 50),
+    "eastward_bias_m_s": Parameter("added to one station's eastward wind", "m s-1", 0.0, -30, 30),
+    "northward_bias_m_s": Parameter("added to its northward wind", "m s-1", 0.0, -30, 30),
+    "temperature_bias_k": Parameter("added to its temperature", "K", 0.0, -10, 10),
+    "humidity_scale": Parameter("factor for its specific humidity", "1", 1.0, 0, 1.5),
+    "longest_gap_h": Parameter("times further apart give no tendency", "hour", 24.0, 0.01, 1000, shared=True),
+}
+_SOURCES = {"latent_w_m2": "latent_heat_flux", "sensible_w_m2": "sensible_heat_flux"}
+
+
+class Array(Subject):
+    """Members are laid end to end in time, too far apart to give each other a tendency."""
+
+    def __init__(self, array: xr.Dataset, station: Any, choices: dict[str, Any]) -> None:
+        array = ordered(array, (*FIELDS, "lat", "lon"), ("time", "station", "pressure"))
+        for name, rule in zip(FIELDS, (WIND, WIND, TEMPERATURE, HUMIDITY), strict=True):
+            array[name] = in_unit(array[name], name, *rule).broadcast_like(array["temperature"])
+        names = array["station"].values.astype(str)
+        if station is not None and str(station) not in names:
+            raise InputError(f"there is no station {station}; there are {', '.join(names[:20])}")
+        self.array, self.choices, self.parameters = array, choices, _PARAMETERS
+        self.biased = (names == (names[0] if station is None else str(station)))[:, None]
+        self.block = max(1, 500_000 // array["temperature"].size)
+
+    def run(self, values: Values, count: int) -> xr.Dataset:
+        time = self.array["time"].values.astype("datetime64[s]")
+        apart = np.ptp(time) + np.timedelta64(1001 * 3600, "s")
+        stacked = self.array.isel(time=np.tile(np.arange(time.size), count))
+        stacked["time"] = (time + apart * np.arange(count)[:, None]).ravel()
+        each = {name: column(own, count).repeat(time.size) for name, own in values.items() if own is not None}
+        for name, bias in zip(FIELDS, list(_PARAMETERS)[4:8], strict=True):
+            own, change = stacked[name].values, each[bias][:, None, None]
+            changed = np.minimum(own * change, HUMIDITY[2]) if bias == "humidity_scale" else own + change
+            stacked[name] = stacked[name].dims, np.where(self.biased, changed, own)
+        options = {source: each[name] for name, source in _SOURCES.items() if name in each}
+        if "radiation_k_day" in each:
+            options["radiative_heating"] = each["radiation_k_day"][:, None] / 86_400
+        options |= {"distance_weight": each["distance_weight"], "longest_gap_h": values["longest_gap_h"]}
+        found: xr.Dataset = budget.diagnose(stacked, **options, **self.choices)  # type: ignore[arg-type]
+        variables = against_observed(found["precipitation"].values.reshape(count, -1), np.full(1, np.nan))
+        for name in ("precipitation", "heat_precipitation", "status"):
+            variables[name] = ("member", "time"), found[name].values.reshape(count, -1), found[name].attrs
+        return xr.Dataset(variables, {"time": time})
+
+
+def subject(
+    source: Any,
+    on_problem: OnProblem | None,
+    station: Any = None,
+    correction: str = "auto",
+    moving_surface: bool = False,
+    stations: Any = None,
+    box: Any = None,
+    top_hpa: float = 100.0,
+    month: str | None = None,
+    encoding: str | None = None,
+) -> Subject:
+    """Take soundings, a grid's files with a box, or an array. `station` is biased: by default the first."""
+    reading: dict[str, Any] = {"encoding": encoding, "on_problem": on_problem}
+    if is_paths(needed(source, "soundings of three or more stations")) and holds_grid(listed(source)):
+        if box is None:
+            raise InputError("a grid needs a box")
+        source = budget.in_box(io.read_grid(source, on_problem=on_problem), box, top_hpa=top_hpa)
+    elif is_paths(source):
+        places = io.read_stations(stations, **reading) if is_paths(stations) else stations
+        source = io.read_soundings(source, stations=places, month=month, **reading)
+    if isinstance(source, io.Soundings):
+        source = budget.gather(source, box=box, top_hpa=top_hpa)
+    return Array(source, station, {"correction": correction, "moving_surface": moving_surface})

@@ -1,0 +1,89 @@
+"""Sweeps of perturbed soundings."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from plumrain_kernels.sounding.perturbation import perturb
+
+from ... import hail, io
+from ...errors import InputError
+from ...io._problems import OnProblem
+from ...io._sounding.soundings import BY_LEVEL, BY_SOUNDING
+from .subject import Parameter, Subject, Values, column, is_paths, needed
+
+#: In the kernel's order.
+_CHANGES = {
+    "temperature_offset_k": Parameter("added to the temperature at all levels", "K", 0.0, -20, 20),
+    "dewpoint_offset_k": Parameter("added to the dew point at all levels", "K", 0.0, -30, 30),
+    "low_temperature_offset_k": Parameter("added at the ground, fading out over 150 hPa", "K", 0.0, -20, 20),
+    "low_dewpoint_offset_k": Parameter("the same for the dew point", "K", 0.0, -30, 30),
+    "lapse_offset_k_km": Parameter("added to the lapse rate of the lowest 10 km", "K km-1", 0.0, -3, 3),
+    "wind_scale": Parameter("factor for the wind, and so for the shear", "1", 1.0, 0, 10),
+}
+_OUTPUTS = [
+    "calibrated_diameter_mm",
+    "p_significant",
+    "diameter_mm",
+    "updraft_m_s",
+    "ship",
+    "mu_cape_j_kg",
+    "status",
+]
+
+
+class Perturbed(Subject):
+    """Every sounding, for each member."""
+
+    def __init__(self, soundings: io.Soundings, model: Any) -> None:
+        self.soundings, self.model = soundings, hail.load_model(model)
+        self.block = max(1, 500_000 // (soundings.pressure.size + 20 * len(soundings)))
+        warmest = Parameter("the day's highest temperature", "degC", None, -60, 60)
+        self.parameters = {"tmax_c": warmest, **_CHANGES}
+
+    def run(self, values: Values, count: int) -> xr.Dataset:
+        given, size = self.soundings, self.soundings.pressure.size
+        changes = np.column_stack([column(values[name], count) for name in _CHANGES]) * [1, 1, 1, 1, 1e-3, 1]
+        levels = np.empty((len(BY_LEVEL), count, size))
+        perturb(given.offsets, np.array([getattr(given, name) for name in BY_LEVEL][:-1]), changes, levels)
+        # Kernels need no names, and copying them would take longer than the work.
+        labels = {name: getattr(given, name) for name in BY_SOUNDING}
+        labels |= dict.fromkeys(("source", "station"), np.zeros(len(given), str))
+        labels = {
+            name: own[None].repeat(count, 0).reshape(-1, *own.shape[1:]) for name, own in labels.items()
+        }
+        labels |= dict(zip(BY_LEVEL, levels.reshape(len(BY_LEVEL), -1), strict=True))
+        members = io.Soundings(
+            offsets=np.append(0, given.offsets[1:] + size * np.arange(count)[:, None]), **labels
+        )
+        warmest = column(np.nan if values["tmax_c"] is None else values["tmax_c"], count).repeat(len(given))
+        found, like = (
+            hail.forecast(members, self.model, tmax_c=warmest),
+            given._results({"like": given.lat})["like"],
+        )
+        shape, dims = (count, *like.shape), ("member", *like.dims)
+        result = xr.Dataset(
+            {name: (dims, found[name].values.reshape(shape), found[name].attrs) for name in _OUTPUTS},
+            like.coords,
+        )
+        return result.squeeze("sounding") if like.sizes.get("sounding") == 1 else result
+
+
+def subject(
+    source: Any,
+    on_problem: OnProblem | None,
+    model: Any = "sars",
+    station: str | None = None,
+    time: Any = None,
+    month: str | None = None,
+    encoding: str | None = None,
+) -> Subject:
+    """Take soundings, or a grid that has been read."""
+    if is_paths(needed(source, "soundings")):
+        source = io.read_soundings(source, month=month, encoding=encoding, on_problem=on_problem)
+    elif isinstance(source, xr.Dataset):
+        source = io.soundings_from_grid(source)
+    if not (keep := source.matches(station, time)).any():
+        raise InputError(f"none of the {keep.size:,} soundings is of that station and time")
+    return Perturbed(source if keep.all() else source[keep], model)

@@ -1,0 +1,79 @@
+"""What a method tells the machinery of sweeps."""
+
+import abc
+import os
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import xarray as xr
+
+from plumrain_kernels._types import Floats
+
+from ..._results import describe
+from ...errors import InputError
+
+#: For every parameter, one value for all members or one for each.
+Values: TypeAlias = dict[str, Any]
+
+
+class Parameter(NamedTuple):
+    """Something that can be varied."""
+
+    meaning: str
+    unit: str
+    #: None leaves it to the method.
+    default: float | None
+    low: float
+    high: float
+    #: Whether all members of one call of the kernels must share it, so that each value costs a call.
+    shared: bool = False
+
+
+class Subject(abc.ABC):
+    """A method with its input and choices. A resumed sweep must have the same attributes."""
+
+    parameters: dict[str, Parameter]
+    #: The members in a piece, which should take about 20 ms or more.
+    block: int
+
+    def settle(self, fixed: Values, highest: dict[str, float]) -> Values:
+        """Give defaults that depend on the whole design, so that they cannot depend on the piece."""
+        return {}
+
+    @abc.abstractmethod
+    def run(self, values: Values, count: int) -> xr.Dataset:
+        """Run so many members. Results have the dimension ``member`` first, and the main one comes first."""
+
+
+def is_paths(source: Any) -> bool:
+    """Tell files from what has been read already."""
+    return isinstance(source, str | os.PathLike | list | tuple)
+
+
+def needed(source: Any, what: str) -> Any:
+    """Refuse a sweep that has no input."""
+    if source is None:
+        raise InputError(f"this sweep needs input: {what}")
+    return source
+
+
+def column(value: Any, count: int) -> Floats:
+    """Give a value for each member."""
+    return np.broadcast_to(np.asarray(value, np.float64), count)
+
+
+def against_observed(rain: Floats, observed: Floats) -> dict[str, Any]:
+    """Score each member's rain (member, time), at the times when both it and the observed are known."""
+
+    def mean(values: Floats, known: Any) -> Floats:
+        return np.where(known, values, 0).sum(axis=1, keepdims=True) / known.sum(axis=1, keepdims=True)
+
+    with np.errstate(invalid="ignore", divide="ignore"):
+        found = {"mean_precipitation": (mean(rain, ~np.isnan(rain)), "mean rain", "mm day-1")}
+        if not np.isnan(observed).all():
+            known = ~np.isnan(rain + observed)
+            ours, theirs = rain - mean(rain, known), observed - mean(observed, known)
+            r = mean(ours * theirs, known) / np.sqrt(mean(ours**2, known) * mean(theirs**2, known))
+            found["r"] = r, "correlation with the observed rain, on the cases swept", "1"
+            found["error"] = np.sqrt(mean((rain - observed) ** 2, known)), "RMS error of the rain", "mm day-1"
+    return {name: ("member", values[:, 0], describe(*label)) for name, (values, *label) in found.items()}

@@ -1,0 +1,61 @@
+"""Sweeps of the maps that a zone-rain model is given."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ... import io, zonal
+from ..._results import describe
+from ...errors import InputError
+from ...io._grid.read import holds_grid
+from ...io._problems import OnProblem
+from ...io._sources import listed
+from ...zonal._forecast import as_dataset, predictor_values, rain_from
+from .subject import Parameter, Subject, Values, column, is_paths, needed
+
+
+class Maps(Subject):
+    """An expansion is linear, so the maps are expanded once and the members change their coefficients."""
+
+    def __init__(self, model: zonal.ZonalModel, fields: Any, start: Any, end: Any) -> None:
+        self.model = model
+        self.time, self.values = predictor_values(model, fields, start, end)
+        self.block = max(1, 1_000_000 // (self.values.size + self.time.size * model.climatology.size))
+        self.parameters = {}
+        for field in dict.fromkeys(one.field for one in model._all_predictors):
+            self.parameters[f"{field}_offset"] = Parameter("added to the map, in SI", "", 0.0, -1e9, 1e9)
+            self.parameters[f"{field}_scale"] = Parameter(
+                "factor for its pattern about each nest's mean", "1", 1.0, -99, 99
+            )
+
+    def run(self, values: Values, count: int) -> xr.Dataset:
+        members = np.repeat(self.values[None], count, axis=0)
+        for place, one in enumerate(self.model._all_predictors):
+            if one.row_order or one.column_order:
+                members[..., place] *= column(values[f"{one.field}_scale"], count)[:, None]
+            elif not one.change:
+                members[..., place] += column(values[f"{one.field}_offset"], count)[:, None]
+        found = rain_from(self.model, members.reshape(-1, members.shape[2]))
+        result = as_dataset(self.model, self.time, *(own.reshape(count, -1, *own.shape[1:]) for own in found))
+        mean = result["rain_mm"].mean(["time", "lead_h", "zone"]).variable
+        mean.attrs = describe("mean rain of all times, leads and zones", "mm")
+        return xr.Dataset(
+            {"mean_rain_mm": mean, **{name: result[name] for name in ("rain_mm", "type", "status")}}
+        )
+
+
+def subject(
+    source: Any, on_problem: OnProblem | None, model: Any = None, start: Any = None, end: Any = None
+) -> Subject:
+    """Take fields, and a model, which may also be the first of the files."""
+    if is_paths(needed(source, "a model and fields")):
+        paths = listed(source)
+        model = paths.pop(0) if model is None and len(paths) > 1 else model
+        if holds_grid(paths):
+            source = io.read_grid(paths, others=True, on_problem=on_problem)
+        elif model is not None:
+            source = io.read_soundings(paths, on_problem=on_problem)
+    if model is None:
+        raise InputError("this sweep needs a model from zonal fit, and then fields")
+    return Maps(zonal.load_model(model), source, start, end)

@@ -1,0 +1,205 @@
+"""Run a method for every member of a design."""
+
+import contextlib
+import functools
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from plumrain_kernels._types import Floats
+
+from .._files import PathLike
+from .._notices import collecting
+from .._results import describe, labelled
+from ..errors import InputError
+from ..io._problems import Log, OnProblem
+from ._checkpoint import Checkpoint
+from ._designs import MATRICES, Design, checked_span, on_grid
+from ._subjects import Function, subject_for
+from ._subjects.subject import Subject, Values
+from ._workers import Piece, Progress, completed
+
+#: A sweep's result is held in memory.
+MOST_BYTES = 2**33
+
+
+def parameters(
+    method: str, source: Any = None, /, *, on_problem: OnProblem | None = None, **choices: Any
+) -> pd.DataFrame:
+    """List what `sweep` can vary for this method and input: meaning, unit, default and limits, by name."""
+    known = subject_for(method, source, choices, on_problem).parameters
+    return pd.DataFrame(known.values(), pd.Index(list(known), name="name"))
+
+
+def _run(subject: Subject, fixed: Values, varied: dict[str, Floats]) -> xr.Dataset:
+    """Run some members, with one call for each distinct value of what the kernels must share."""
+    count, shared = (
+        len(next(iter(varied.values()))),
+        [name for name in varied if subject.parameters[name].shared],
+    )
+    if not shared:
+        return subject.run(fixed | varied, count)
+    distinct, group = np.unique([varied[name] for name in shared], axis=1, return_inverse=True)
+    groups = np.split(order := np.argsort(group, kind="stable"), np.bincount(group).cumsum()[:-1])
+    found = [
+        subject.run(
+            fixed
+            | {name: own[members] for name, own in varied.items()}
+            | dict(zip(shared, values, strict=True)),
+            members.size,
+        )
+        for members, values in zip(groups, distinct.T.tolist(), strict=True)
+    ]
+    return xr.concat(found, "member", coords="minimal", compat="override").isel(member=np.argsort(order))
+
+
+def _work(subject: Subject, fixed: Values, payload: Any, log: Log) -> dict[str, xr.Dataset]:
+    points, span = payload
+    return {"result": _run(subject, fixed, points if span is None else on_grid(points, *span))}
+
+
+def _pieces(design: Design, points: dict[str, Floats], block: int) -> Iterator[Piece]:
+    for start in range(0, design.size, block):
+        stop = min(start + block, design.size)
+        if design.kind == "grid" and sum(map(len, points.values())) <= block:
+            payload: Any = points, (start, stop)
+        elif design.kind == "grid":
+            payload = on_grid(points, start, stop), None
+        else:
+            payload = {name: own[start:stop] for name, own in points.items()}, None
+        yield Piece(f"member {start:,}", payload)
+
+
+def _fixed(subject: Subject, design: Design, settings: Values) -> Values:
+    if foreign := design.spans.keys() - subject.parameters.keys():
+        raise InputError(f"there is no parameter {min(foreign)}; there are {', '.join(subject.parameters)}")
+    if both := design.spans.keys() & settings.keys():
+        raise InputError(f"{min(both)} is both set and varied")
+    highest = {}
+    for name, span in design.spans.items():
+        checked_span(name, span, subject.parameters[name])
+        highest[name] = float(np.max(span if isinstance(span, np.ndarray) else span[:2]))
+    for name, value in settings.items():
+        if not isinstance(value, int | float | np.number):
+            raise InputError(f"{name} is {value!r}; it must be one number")
+        checked_span(name, [value], subject.parameters[name])
+    fixed = {name: parameter.default for name, parameter in subject.parameters.items()} | settings
+    fixed |= {name: value for name, value in subject.settle(fixed, highest).items() if fixed[name] is None}
+    return {name: value for name, value in fixed.items() if name not in highest}
+
+
+def _as_dataset(
+    subject: Subject, design: Design, points: dict[str, Floats], like: xr.Dataset, found: dict[Any, Any]
+) -> xr.Dataset:
+    dims, shape = tuple(design.sizes), tuple(design.sizes.values())
+    variables = {
+        name: ((*dims, *like[name].dims[1:]), values.reshape(shape + values.shape[1:]), like[name].attrs)
+        for name, values in found.items()
+    }
+    coordinates: dict[Any, Any] = {
+        name: own.variable for name, own in like.coords.items() if name not in points
+    }
+    for name, values in points.items():
+        label = describe(subject.parameters[name].meaning, subject.parameters[name].unit or None)
+        coordinates[name] = (
+            (name, values, label) if design.kind == "grid" else (dims, values.reshape(shape), label)
+        )
+    if design.kind == "saltelli":
+        coordinates["matrix"] = [*MATRICES, *points]
+    return xr.Dataset(variables, coordinates)
+
+
+def sweep(
+    method: str | Callable[..., Any],
+    source: Any = None,
+    /,
+    *,
+    vary: Mapping[str, Any],
+    design: Literal["grid", "lhs", "sobol", "saltelli"] = "grid",
+    members: int | None = None,
+    seed: int = 0,
+    checkpoint: PathLike | Checkpoint | None = None,
+    resume: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    on_problem: OnProblem | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> xr.Dataset:
+    """Run a method over a grid or a random sample of its parameters and of perturbations of its input.
+
+    Parameters
+    ----------
+    method
+        ``"typhoon"``, ``"hail"``, ``"cumulus"``, ``"budget"``, ``"convergence"`` or ``"zonal"``; or your own
+        function, which takes an array for each parameter and gives an array, or a mapping of them.
+    source
+        The method's input, as files or already read. Typhoon and convergence can do without.
+    vary
+        By name, as `parameters` lists them: a `Range` or a tuple like it, or for a grid a list of values.
+    design
+        Every combination; a Latin hypercube; a scrambled Sobol sequence; or Saltelli's crossed Sobol
+        samples, for `sensitivity`, which has `members` × (parameters + 2) runs.
+    members, seed
+        For a random design. By default the largest count in `vary`, or else 1,024.
+    checkpoint, resume, workers, scheduler, on_problem, progress
+        As for `archive`. The checkpoint is removed once the result is complete.
+    settings
+        Values for parameters that are not varied, and the method's other choices, such as its model.
+
+    Returns
+    -------
+    xarray.Dataset
+        By each parameter for a grid, and otherwise by ``member`` with the parameters as coordinates; and
+        then by the input's cases. The first variable is the main result.
+    """
+    plan, choices = Design(design, vary, members, seed), dict(settings)
+    subject = (
+        Function(method, [*vary, *settings])
+        if callable(method)
+        else subject_for(method, source, settings, on_problem)
+    )
+    fixed = _fixed(subject, plan, settings)
+    with collecting():  # its warnings come again from the first piece
+        like = _run(subject, fixed, plan.corner())
+    if clash := plan.spans.keys() & like.data_vars.keys():
+        raise InputError(f"{min(clash)} is the name of both a parameter and a result")
+    if (size := plan.size * sum(values.nbytes for values in like.values())) > MOST_BYTES:
+        raise InputError(
+            f"the results of {plan.size:,} members would take {size / 2**30:,.1f} GB, and the limit is "
+            f"{MOST_BYTES // 2**30}; use fewer members or cases"
+        )
+    points = plan.points()
+    name = method if isinstance(method, str) else getattr(method, "__name__", "function")
+    described = {
+        "method": name,
+        "design": design,
+        "seed": seed,
+        "members": plan.sizes,
+        "vary": list(plan.spans.items()),
+    }
+    marks = described | {"settings": fixed, "input or choice": name if callable(method) else subject}
+    found = {name: np.empty((plan.size, *values.shape[1:]), values.dtype) for name, values in like.items()}
+    kept, start = checkpoint if isinstance(checkpoint, Checkpoint) else Checkpoint(checkpoint, resume), 0
+    kept.begin(marks, spool=False)
+    work = functools.partial(_work, subject, fixed)
+    with contextlib.ExitStack() as stack:
+        if kept is not checkpoint:
+            stack.enter_context(kept)
+        parts = completed(work, _pieces(plan, points, subject.block), kept, workers, scheduler)
+        for _, part in stack.enter_context(contextlib.closing(parts)):
+            block = part.tables["result"]
+            for own, values in found.items():
+                values[start : start + block.sizes["member"]] = block.variables[own].values
+            start += block.sizes["member"]
+            if progress:
+                progress(start, plan.size)
+    record = {
+        key: value if isinstance(value, str | int | float | None) else str(value)[:200]
+        for key, value in choices.items()
+    }
+    described["vary"] = {own: span if isinstance(span, tuple) else None for own, span in plan.spans.items()}
+    return labelled(_as_dataset(subject, plan, points, like, found), {}, **described, settings=record | fixed)

@@ -1,0 +1,55 @@
+"""Run a method through ``bulk.archive``, and write or print its results a piece at a time."""
+
+import contextlib
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from .. import bulk
+from ._options import Bulk
+from ._output import write_bytes
+from ._run import Run, progress, say_counts, status_counts
+from ._spelling import as_csv, as_objects
+
+Rows = Callable[[xr.Dataset], pd.DataFrame]
+
+
+@contextlib.contextmanager
+def processed(method: str, inputs: list[Path], how: Bulk, run: Run, **options: Any) -> Iterator[bulk.Archive]:
+    """Yield the results. Their checkpoint goes when the block, which writes them, has succeeded."""
+    with progress("Working") as advance:
+        results = bulk.archive(
+            method,
+            inputs,
+            **run.bulk_options(how),
+            on_problem=run.on_problem,
+            progress=advance if sys.stderr.isatty() else None,
+            **options,
+        )
+    with results:
+        yield results
+
+
+def write(path: Path, results: bulk.Archive, rows: Rows) -> None:
+    """Write the form that the extension asks for."""
+    if path.suffix.lower() == ".nc":
+        results.to_netcdf(path)
+    else:
+        spell = as_csv if path.suffix.lower() == ".csv" else as_objects
+        write_bytes(path, spell(map(rows, results)), results._checkpoint.folder)
+
+
+def print_json(tables: Iterable[pd.DataFrame]) -> None:
+    """Print all rows as one list."""
+    for text in as_objects(tables):
+        sys.stdout.write(text.decode())
+
+
+def count_statuses(results: bulk.Archive, cases: str, name: str = "status") -> None:
+    """Say how many cases have each status other than ok."""
+    say_counts(sum((status_counts(part[name]) for part in results), Counter()), cases)

@@ -1,0 +1,139 @@
+"""``plumrain sweep``."""
+
+import contextlib
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from ._options import Bulk, Json, Out, Plot, Resume, Scheduler, Workers, pairs_of
+from ._run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, progress, running
+
+#: Choices that are text even if they look like numbers.
+_TEXT = (
+    "station",
+    "storm",
+    "time",
+    "at",
+    "start",
+    "end",
+    "month",
+    "model",
+    "rain_model",
+    "stations",
+    "encoding",
+)
+
+
+def _span(name: str, text: str) -> Any:
+    """Read ``LO:HI``, then perhaps ``:N`` and ``:log``; or values between commas."""
+    with contextlib.suppress(ValueError):
+        if ":" not in text:
+            return [float(part) for part in text.split(",")]
+        if match := re.fullmatch(r"([^:]+):([^:]+)(?::\s*(\d[\d_]*))?(:\s*log)?", text, re.I):
+            return float(match[1]), float(match[2]), match[3] and int(match[3]), bool(match[4])
+    raise typer.BadParameter(
+        f"{name}={text} is not like period_h=0.5:8:100 or lat=20,30", param_hint="--vary"
+    )
+
+
+def _value(name: str, text: str) -> Any:
+    if name in _TEXT:
+        return text
+    with contextlib.suppress(ValueError):
+        numbers = [float(part) for part in text.split(",")]
+        return numbers if name == "box" else float(text)
+    return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def sweep(
+    method: Annotated[
+        Literal["typhoon", "hail", "cumulus", "budget", "convergence", "zonal"],
+        typer.Argument(metavar="METHOD", help="typhoon, hail, cumulus, budget, convergence or zonal."),
+    ],
+    inputs: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[INPUT]", help="As for the method's own command.", show_default=False),
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=LO:HI:N", help="Repeatable. Add :log for even ratios, or give NAME=A,B,C."
+        ),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="NAME=VALUE", help="Hold a parameter, or make a choice like scheme=kuo."
+        ),
+    ] = None,
+    design: Annotated[
+        Literal["grid", "lhs", "sobol", "saltelli"],
+        typer.Option(help="saltelli also gives Sobol sensitivity indices."),
+    ] = "grid",
+    members: Annotated[
+        int | None, typer.Option(metavar="N", help="For a random design; by default the largest N, or 1024.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="For a random design.")] = 0,
+    listing: Annotated[bool, typer.Option("--list", help="List the parameters, and stop.")] = False,
+    output: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The result to draw, and to give indices of.")
+    ] = None,
+    indices_out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the indices as .csv, .json or .nc.")
+    ] = None,
+    resume: Resume = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Run a method over a grid or a sample of its parameters, and of perturbations of its input.
+
+    It prints the spread of each result; --json and --out give every member.
+    """
+    spans = {
+        name.replace("-", "_"): _span(name, text)
+        for name, text in pairs_of(vary, "--vary", "lat=20:40:5").items()
+    }
+    texts = {name.replace("-", "_"): text for name, text in pairs_of(settings, "--set", "lat=25").items()}
+    chosen = {name: _value(name, text) for name, text in texts.items()}
+    if not (spans or listing):
+        raise typer.BadParameter("give at least one --vary; --list shows what can be varied")
+    if indices_out and design != "saltelli":
+        raise typer.BadParameter("it needs --design saltelli", param_hint="--indices-out")
+    if own := chosen.keys() & {
+        "vary",
+        "design",
+        "members",
+        "seed",
+        "checkpoint",
+        "on_problem",
+        "progress",
+        *Bulk._fields,
+    }:
+        raise typer.BadParameter(f"{min(own)} is not a parameter of a method", param_hint="--set")
+    outputs = {"out": (out, DATA_SUFFIXES), "indices_out": (indices_out, DATA_SUFFIXES)}
+    with running(inputs or (), plot=(plot, FIGURE_SUFFIXES), **outputs) as run:
+        from .. import bulk
+        from ..bulk._checkpoint import Checkpoint
+        from . import _sweep_reports as reports
+
+        chosen["on_problem"] = run.on_problem
+        if listing:
+            reports.print_parameters(bulk.parameters(method, inputs or None, **chosen), as_json)
+            return
+        how = run.bulk_options(Bulk(out, resume, workers, scheduler))
+        with Checkpoint(how.pop("checkpoint"), resume) as kept:
+            with progress("Sweeping") as advance:
+                plan: dict[str, Any] = {"vary": spans, "design": design, "members": members, "seed": seed}
+                result = bulk.sweep(
+                    method, inputs or None, **plan, checkpoint=kept, progress=advance, **how, **chosen
+                )
+            if out:
+                reports.write(out, result, kept.folder)
+        reports.deliver(result, output, indices_out, plot, as_json)
+        if "status" in result:
+            count_statuses(result["status"], "results")
