@@ -1,11 +1,12 @@
 """Files that a release wrote must open in every later one. Never rewrite those under stored/."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pytest
 
-from benches.suites.synthetic import storm_profile, zonal_case
+from benches.suites.synthetic import igra_text, storm_profile, zonal_case
 from plumrain import InputError, hail, io, typhoon, zonal
 from plumrain.screening import ScreeningRegression
 
@@ -51,3 +52,13 @@ def test_a_damaged_model_is_named(save, name, change, message):
 def test_what_is_no_model_is_named(save, content):
     with pytest.raises(InputError, match=r"model\.json"):
         typhoon.load_track_model(save(content, "model.json"))
+
+
+def test_a_version_1_checkpoint_resumes(run, monkeypatch):
+    Path("s.txt").write_text(igra_text(6))
+    shutil.copytree(STORED / "checkpoint", "h.csv.partial")
+    monkeypatch.setattr("plumrain.io._sources.BLOCK_BYTES", 2**13)
+    monkeypatch.setattr("plumrain.bulk._jobs.hail.SoundingHail.work", lambda *_: pytest.fail("done again"))
+    rows = run("hail s.txt --out h.csv --resume --json", model=STORED / "hail.json").json
+    assert [row["time"][:13] for row in rows[-2:]] == ["2001-01-03T00", "2001-01-03T12"]
+    assert (len(rows), rows[-1]["calibrated_diameter_mm"]) == (6, 31.791)

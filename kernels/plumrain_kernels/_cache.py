@@ -18,6 +18,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import caching, serialize
+from numba.core.runtime import rtsys
 
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
@@ -108,3 +109,9 @@ class DigestCache(caching.FunctionCache):  # type: ignore[misc]
         self._cache_path = str(folder)
         self._cache_file = _Store(folder, self._name)
         self.enable()
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Load without first importing all that Numba can compile, which takes a third of a second."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)

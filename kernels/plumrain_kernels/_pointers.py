@@ -7,6 +7,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from ._jit import kernel
+
 Pointer: TypeAlias = Any
 #: The numbers that `on_stack` holds: 8 kB, which any thread has room for.
 STACK_SIZE = 1024
@@ -49,6 +51,11 @@ def _array_at(_: Any, pointer: Any, shape: Any) -> Any:
     return kind(pointer, shape), generate
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _address(_: Any, pointer: Any) -> Any:
+    return types.int64(pointer), lambda _, builder, __, values: builder.ptrtoint(values[0], ir.IntType(64))
+
+
 def _is_null(_: Any, pointer: Any) -> Any:
     return types.boolean(pointer), lambda _, builder, __, values: cgutils.is_null(builder, values[0])
 
@@ -66,3 +73,9 @@ floats_at, integers_at, codes_at = map(_offset_as, (types.float64, types.int64, 
 array_at = intrinsic(_array_at)
 #: ``on_stack()`` gives memory that lasts until the calling kernel returns.
 is_null, on_stack = intrinsic(_is_null), intrinsic(_on_stack)
+
+
+@kernel
+def to_line(memory: Pointer, offset: int) -> int:
+    """Give the next offset at which a cache line starts, where eight lanes never straddle two."""
+    return offset + (-(_address(memory) // 8 + offset)) % 8

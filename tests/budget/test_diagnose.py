@@ -244,3 +244,10 @@ class TestEnsemble:
         finally:
             plumrain.set_threads(None)
         assert (first.precipitation_spread != other.precipitation_spread).all()
+
+
+def test_a_steep_distance_weight_fits_the_three_nearest_stations():
+    array = sounding_array(2, 4).assign(centre_lat=24.0, centre_lon=121.0)
+    array = array.assign(lat=("station", [24.1, 28, 24, 19.5]), lon=("station", [121, 121, 125.6, 119]))
+    steep, three = budget.diagnose(array, distance_weight=50), budget.diagnose(array.isel(station=slice(3)))
+    np.testing.assert_allclose(steep.divergence, three.divergence, atol=1e-9)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._jit import allocating_kernel, kernel
 from .._lanes import WIDTH, Lanes, load, repeat, store, total
-from .._pointers import array_at, floats_at, integers_at, on_stack
+from .._pointers import array_at, floats_at, integers_at, on_stack, to_line
 from .._types import Floats, Integers
 from ..constants import DRY_HEAT_CAPACITY, GRAVITY, LATENT_HEAT, REFERENCE_PRESSURE
 from ..thermodynamics import KAPPA
@@ -29,8 +29,8 @@ TERMS = ("uncorrected_omega", "omega", "divergence", "q1", "q2", "temperature_de
 TEMPERATURE, HUMIDITY, DIVERGENCE, HEAT_TRANSPORT, WATER_TRANSPORT = range(0, 5 * WIDTH, WIDTH)
 HEAT_STORAGE, WATER_STORAGE = 5 * WIDTH, 6 * WIDTH
 RAW_OMEGA, OMEGA, CORRECTED, Q1, Q2, _HEAT_DESCENT, _WATER_DESCENT = range(0, 7 * WIDTH, WIDTH)
-#: The workspace for a level: those two rows, and its Exner function.
-LEVEL_SIZE = (len(MEANS) + len(TERMS)) * WIDTH + 1
+#: The workspace for a level: its Exner function, room to align, and those two rows.
+LEVEL_SIZE = 1 + (1 + len(MEANS) + len(TERMS)) * WIDTH
 
 
 class Frame(NamedTuple):
@@ -97,8 +97,10 @@ def _one_time(
 ) -> tuple[float, float]:
     """Run `column_terms` on plain profiles: `means` and `terms` are by (quantity, level)."""
     levels = frame.pressure.size
-    column = array_at(floats_at(workspace, 0), (levels, len(MEANS) * WIDTH))
-    out = array_at(floats_at(workspace, column.size), (levels, len(TERMS) * WIDTH))
+    column = array_at(
+        floats_at(workspace, to_line(floats_at(workspace, 0), levels)), (levels, len(MEANS) * WIDTH)
+    )
+    out = array_at(floats_at(column, column.size), (levels, len(TERMS) * WIDTH))
     for level in range(levels):
         for mean in range(len(MEANS)):
             store(column, level, mean * WIDTH, means[mean, level])
@@ -144,7 +146,7 @@ def budget_one(
         The column's Q2 and Q1 as rain (kg/m²/s), without surface fluxes or radiation.
     """
     levels, spare = pressure.size, on_stack()
-    exner = array_at(floats_at(workspace, levels * (LEVEL_SIZE - 1)), levels)
+    exner = array_at(floats_at(workspace, 0), levels)
     for level in range(levels):
         exner[level] = (pressure[level] / REFERENCE_PRESSURE) ** KAPPA
     surface, span = array_at(spare, 2), array_at(integers_at(spare, 2), 2)

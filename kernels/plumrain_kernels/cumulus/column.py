@@ -8,6 +8,7 @@ import numpy as np
 
 from .._jit import allocating_kernel, kernel
 from .._lanes import WIDTH
+from .._pointers import floats_at, to_line
 from .._types import Floats, Integers
 from ..constants import DRY_GAS_CONSTANT, DRY_HEAT_CAPACITY, GRAVITY, LATENT_HEAT
 from ..thermodynamics import EPSILON, saturation_pressure, saturation_rate
@@ -94,12 +95,21 @@ def workspace_shapes(levels: int) -> tuple[tuple[int, ...], ...]:
 
 
 @allocating_kernel
+def _on_a_line(size: int) -> Floats:
+    memory = np.zeros(size + WIDTH)
+    return memory[to_line(floats_at(memory, 0), 0) :][:size]
+
+
+@allocating_kernel
 def cumulus_workspace(levels: int) -> Workspace:
     """Allocate the memory for columns of up to this many levels."""
     air, types, planes, squares, indices = workspace_shapes(levels)
-    return Workspace(
-        np.zeros(air), np.zeros(types), np.zeros(planes), np.zeros(squares), np.zeros(indices, np.int64)
+    in_lanes = (
+        _on_a_line(types[0] * types[1]).reshape(types),
+        _on_a_line(planes[0] * planes[1] * planes[2]).reshape(planes),
+        _on_a_line(squares[0] * squares[1] * squares[2]).reshape(squares),
     )
+    return Workspace(np.zeros(air), *in_lanes, np.zeros(indices, np.int64))
 
 
 @kernel

@@ -9,7 +9,7 @@ from numba import types
 
 from .._jit import kernel
 from .._lanes import WIDTH
-from .._pointers import Pointer, array_at, floats_at, integers_at, is_null, on_stack
+from .._pointers import Pointer, array_at, floats_at, integers_at, is_null, on_stack, to_line
 from .._types import Floats
 from ..budget import MEANS, TERMS, budget_one, plane_weights
 from ..budget.terms import LEVEL_SIZE
@@ -71,7 +71,7 @@ def new_workspace(levels: int) -> Pointer:
     if not 1 <= levels <= MOST_LEVELS:
         return _calloc(2**62, 8)  # which fails, and so gives the null pointer
     air, kinds, planes, squares, indices = workspace_shapes(levels)
-    middle = _HEAD + air[0] * air[1] + kinds[0] * kinds[1] + indices[0] * indices[1]
+    middle = _HEAD + WIDTH + air[0] * air[1] + kinds[0] * kinds[1] + indices[0] * indices[1]
     middle += planes[0] * planes[1] * planes[2] + squares[0] * squares[1] * squares[2]
     end = middle + levels * LEVEL_SIZE + 4 * (levels + 2 * WIDTH) ** 2
     memory = _calloc(end, 8)
@@ -195,11 +195,11 @@ def cumulus(
     if not _is(memory, packing.WORKSPACE) or floats_at(memory, 0)[1] < count:
         return BAD_WORKSPACE
     shapes = workspace_shapes(int(floats_at(memory, 0)[1]))
-    air = array_at(floats_at(memory, _HEAD), shapes[0])
-    kinds = array_at(floats_at(air, air.size), shapes[1])
+    kinds = array_at(floats_at(memory, to_line(memory, _HEAD)), shapes[1])
     planes = array_at(floats_at(kinds, kinds.size), shapes[2])
     squares = array_at(floats_at(planes, planes.size), shapes[3])
-    spare = Workspace(air, kinds, planes, squares, array_at(integers_at(squares, squares.size), shapes[4]))
+    air = array_at(floats_at(squares, squares.size), shapes[0])
+    spare = Workspace(air, kinds, planes, squares, array_at(integers_at(air, air.size), shapes[4]))
     state = (
         array_at(pressure, count),
         array_at(edges, count + 1),

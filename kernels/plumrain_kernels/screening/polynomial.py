@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -96,12 +97,21 @@ def evaluate_one(
         workspace[predictor + 1] = (values[predictor] - center[predictor]) / scale[predictor]
     for term in range(center.size + 1, terms.parent.size):
         workspace[term] = workspace[terms.parent[term]] * workspace[terms.factors[term, -1]]
-    for equation in range(coefficients.shape[0]):
-        total = 0.0
+    last = coefficients.shape[0] - 1
+    for first in range(0, last + 1, 4):  # four sums at a time, so that none waits for its own last step
+        second, third, fourth = min(first + 1, last), min(first + 2, last), min(first + 3, last)
+        a = b = c = d = 0.0
         for term in range(terms.parent.size):
-            if coefficients[equation, term] != 0.0:  # an unused predictor may be NaN
-                total += coefficients[equation, term] * workspace[term]
-        out[equation] = total
+            value = workspace[term]
+            a, b = a + coefficients[first, term] * value, b + coefficients[second, term] * value
+            c, d = c + coefficients[third, term] * value, d + coefficients[fourth, term] * value
+        out[first], out[second], out[third], out[fourth] = a, b, c, d
+    for equation in range(last + 1):
+        if math.isnan(out[equation]):  # the NaN may be from a predictor that this one does not use
+            out[equation] = 0.0
+            for term in range(terms.parent.size):
+                if coefficients[equation, term] != 0.0:
+                    out[equation] += coefficients[equation, term] * workspace[term]
 
 
 @allocating_kernel

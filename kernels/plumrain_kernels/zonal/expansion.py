@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._jit import allocating_kernel, kernel
 from .._lanes import WIDTH, if_less, load, prefetch, repeat, store, total
-from .._pointers import array_at, floats_at
+from .._pointers import array_at, floats_at, to_line
 from .._types import Floats, Integers
 
 _TILE = 2 * WIDTH
@@ -131,8 +131,7 @@ def _expand_all(
     fields: NDArray[Any], nests: Nests, workspace: Floats, coefficients: Floats, shares: Floats
 ) -> None:
     (_, most_orders, most_rows), (_, width, most_others) = nests.down.shape, nests.across.shape
-    # From a cache line's start, so that no eight lanes straddle two.
-    lanes = array_at(floats_at(workspace, -(np.int64(workspace.ctypes.data) // 8) % WIDTH), (1, WIDTH))
+    lanes = array_at(floats_at(workspace, to_line(floats_at(workspace, 0), 0)), (1, WIDTH))
     window = array_at(floats_at(lanes, WIDTH), (most_rows, width))
     half = array_at(floats_at(window, window.size), (most_orders, width))
     half_flat = array_at(floats_at(half, 0), (1, half.size))

@@ -88,9 +88,10 @@ def _places(array: xr.Dataset, distance_weight: float | Floats) -> tuple[Floats,
             f"the array reaches {farthest / 1000:,.0f} km from its centre, too far for a plane; choose a box"
         )
         warn(message, stacklevel=4)
-    # Only ratios matter, and one beyond e to the 16th would lose the far stations in rounding.
-    excess = (squares - np.fmin.reduce(squares, axis=1, keepdims=True)) / DEGREE**2
-    return centre, np.stack([east, north, np.exp(-np.minimum(weight * excess, 16))], axis=1)
+    # Only ratios matter, and extreme ones would lose stations in rounding. Three stations settle a plane, so
+    # the weights are held within a factor of e to the 12th of the third nearest's.
+    excess = (squares - np.sort(squares, axis=1)[:, :3][:, -1:]) / DEGREE**2
+    return centre, np.stack([east, north, np.exp(-np.clip(weight * excess, -12, 12))], axis=1)
 
 
 def _continue_humidity(humidity: Floats, pressure: Floats) -> None:

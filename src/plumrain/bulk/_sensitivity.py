@@ -62,7 +62,8 @@ def sensitivity(
     names = [str(name) for name, values in result.items() if values.dtype.kind == "f" or name == "status"]
     if foreign := set(outputs or ()) - set(names):
         raise InputError(f"there is no output {min(foreign)}; there are {', '.join(names)}")
-    names, parameters = list(outputs or names), result["matrix"].values[2:]
+    names = list(outputs or [name for name in names if f"mean_{name}" not in names])
+    parameters = result["matrix"].values[2:]
     found, missing = np.full((len(names), 2, 3, parameters.size), np.nan), np.empty(len(names))
     for place, name in enumerate(names):
         own = (result[name] == 0 if name == "status" else result[name]).transpose("matrix", "member", ...)

@@ -1,5 +1,7 @@
 """The command line. Commands import what they need when they run, so that ``--help`` is quick."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -59,8 +61,20 @@ def _spread_lists(words: Sequence[str]) -> list[str]:
     return spread
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
-    """Run the command line on these arguments, or the process's, and exit with its status."""
+def _trim_start_up() -> None:
+    """Make the choices that only a process's owner may."""
     # Our matrices are small, and BLAS threads that spin beside the kernels' only slow them down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # xarray loads Dask if it is installed, which takes half a second. Only a cluster needs it here.
+    if not any(word.startswith("--scheduler") for word in sys.argv):
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+    # Searching the libraries' objects for garbage, as they load and again at the end, takes as long.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command line on these arguments, or the process's, and exit with its status."""
+    if arguments is None:
+        _trim_start_up()
     app(_spread_lists(sys.argv[1:] if arguments is None else arguments), prog_name="plumrain")

@@ -31,13 +31,11 @@ def whole_soundings(blocks: Iterable[bytes]) -> Iterator[bytes]:
     """Cut the stream again, just before headers."""
     left = b""
     for block in blocks:
-        left += block
-        cut = left.rfind(b"\n#") + 1
-        if len(left) - cut > _LONGEST_SOUNDING:
+        if cut := block.rfind(b"\n#") + 1:
+            yield b"".join([left, memoryview(block)[:cut]])
+        left = block[cut:] if cut else left + block
+        if len(left) > _LONGEST_SOUNDING:
             raise UnreadableError("has more after one header than a sounding can hold")
-        if cut:
-            yield left[:cut]
-        left = left[cut:]
     yield left
 
 

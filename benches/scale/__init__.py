@@ -1,0 +1,1 @@
+"""How plumrain scales: long archives, large sweeps, calls from C, and start-up."""
