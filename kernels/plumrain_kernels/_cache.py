@@ -10,6 +10,7 @@ import hashlib
 import os
 import pickle
 import sys
+import tempfile
 import uuid
 from collections.abc import Callable
 from pathlib import Path
@@ -50,6 +51,16 @@ def cache_folder() -> Path | None:
     except (OSError, RuntimeError):  # unreadable sources, or no home
         return None
     return Path(root).absolute() / digest if digest else None
+
+
+def is_writable() -> bool:
+    """Tell whether what is compiled now will be kept."""
+    try:
+        (folder := cache_folder() or Path(os.devnull)).mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
 
 
 class _Store:
@@ -102,8 +113,8 @@ class _Serializer(caching.CompileResultCacheImpl):  # type: ignore[misc]
 class DigestCache(caching.FunctionCache):  # type: ignore[misc]
     """The cache of one kernel."""
 
-    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
-        self._name = f"{function.__module__}.{function.__name__}"
+    def __init__(self, function: Callable[..., Any], folder: Path, form: str = "python") -> None:
+        self._name = f"{function.__module__}.{function.__name__}.{form}"
         self._py_func = function
         self._impl = _Serializer(function)
         self._cache_path = str(folder)

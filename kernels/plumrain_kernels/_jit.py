@@ -5,19 +5,39 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.ccallback import CFunc
+from numba.core.registry import CPUDispatcher
 
 from ._cache import DigestCache, cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    """A dispatcher for calls from Python. Compiled callers are sent to its twin, which has no Python wrapper.
+
+    Wrappers unpack every array of every argument, and would add a quarter to the time to compile.
+    """
+
+    def __init__(self, py_func: Any, locals: Any = None, targetoptions: Any = None) -> None:
+        self.twin = CPUDispatcher(py_func, {}, targetoptions | {"no_cpython_wrapper": True})
+        super().__init__(py_func, {}, targetoptions)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.types.Dispatcher(self.twin)
+
+
 def _compile(function: Function, fastmath: set[str], allocates: bool) -> Function:
+    if numba.config.DISABLE_JIT:
+        return function
     # The fastmath flags are always spelled out: a callee with none inherits its caller's, and "nnan"
     # there would delete our NaN checks. NumPy's error model lets loops with a division vectorise.
-    dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath, _nrt=allocates)(function)
-    folder = cache_folder()
-    if folder is not None and dispatcher is not function:  # the same under NUMBA_DISABLE_JIT
+    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath, "_nrt": allocates}
+    options |= {"nopython": True, "no_cfunc_wrapper": True}
+    dispatcher = _Kernel(function, targetoptions=options)
+    if (folder := cache_folder()) is not None:
         dispatcher._cache = DigestCache(function, folder)
+        dispatcher.twin._cache = DigestCache(function, folder, "twin")
     return cast(Function, dispatcher)
 
 

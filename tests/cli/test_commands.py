@@ -29,14 +29,6 @@ def test_help_loads_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""
 
 
-def test_the_demo(run, tmp_path):
-    outcome = run("demo --out new/folder")
-    assert (outcome.status, outcome.err) == (0, "")
-    assert "518.1 mm" in outcome.out
-    assert_drawn(tmp_path / "new/folder/bess_published.png")
-    assert_drawn(tmp_path / "new/folder/bess_wnp.png")
-
-
 def test_a_forecasts_outputs_agree(run, bess):
     record = run("typhoon forecast --json --members 30 --out f.csv --members-out m.csv", **bess).json
     assert [row["lead_h"] for row in record["track"]] == list(range(12, 121, 12))

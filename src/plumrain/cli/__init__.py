@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from .._version import __version__
-from . import _budget, _capi, _convergence, _cumulus, _demo, _hail, _sweep, _typhoon, _zonal
+from . import _budget, _capi, _compile, _convergence, _cumulus, _demo, _hail, _sweep, _typhoon, _zonal
 from ._options import APP_SETTINGS
 
 __all__ = ["main"]
@@ -28,6 +28,7 @@ app.command()(_cumulus.cumulus)
 app.command()(_budget.budget)
 app.command()(_sweep.sweep)
 app.command()(_demo.demo)
+app.command("compile")(_compile.compile_ahead)
 
 
 def _show_version(asked: bool) -> None:

@@ -124,6 +124,23 @@ def _check_outputs(
         taken.add(path.resolve())
 
 
+def _say_compiling() -> None:
+    from plumrain_kernels._cache import is_writable
+
+    kept = "Later runs will find them cached; plumrain compile does them all ahead."
+    lost = "They cannot be kept; set PLUMRAIN_CACHE_DIR to a folder that can be written."
+    say(f"Compiling kernels for this machine, which takes some seconds. {kept if is_writable() else lost}")
+
+
+def say_if_cold() -> None:
+    """Explain on a terminal that other processes will be compiling, if little is cached."""
+    from plumrain_kernels._cache import cache_folder
+
+    folder = cache_folder()
+    if sys.stderr.isatty() and not (folder and any(folder.glob("*cumulus*")) and any(folder.glob("*zonal*"))):
+        _say_compiling()
+
+
 def _compile_notice() -> Any:
     """Give a context in which the first wait for the compiler is explained on a terminal."""
     from numba.core import event
@@ -134,7 +151,7 @@ def _compile_notice() -> Any:
         def on_start(self, _: object) -> None:
             if not self.told:
                 self.told = True
-                say("Compiling kernels for this machine; later runs will find them cached.")
+                _say_compiling()
 
         def on_end(self, _: object) -> None:
             pass

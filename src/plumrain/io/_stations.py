@@ -46,11 +46,16 @@ def _read(document: Document, encoding: str | None, log: Log) -> Iterator[_Row]:
     table.load()
     lat, lon = table.optional("lat", LAT_UNITS), table.optional("lon", LON_UNITS)
     rows = zip(table.labels("station") or (), lat, lon, table.optional("elevation", METRES_IN), strict=True)
+    places: dict[str, tuple[float, float]] = {}
     for line, row in zip(table.lines, rows, strict=True):
-        if abs(row[1]) <= 90 and abs(row[2]) <= 360:
-            yield row
-        else:
+        if not (abs(row[1]) <= 90 and abs(row[2]) <= 360):
             table.note(line, f"latitude {row[1]:g}, longitude {row[2]:g} is not a position; row left out")
+        elif not row[0]:
+            table.note(line, "has no station; row left out")
+        elif places.setdefault(station_key(row[0]), row[1:3]) != row[1:3]:
+            table.note(line, f"gives {row[0]} another position; the first is kept")
+        else:
+            yield row
 
 
 def read_stations(

@@ -5,6 +5,7 @@ import contextlib
 from collections.abc import Iterator
 
 from ..errors import InputError
+from ._code_pages import ranked
 from ._problems import UnreadableError
 from ._sources import UnknownFormatError
 
@@ -16,8 +17,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-#: Tried in turn on text that is not Unicode. Latin-1 decodes anything.
-_CODE_PAGES = ("cp1252", "cp950", "gb18030", "cp932", "latin-1")
 
 
 def check_encoding(encoding: str | None) -> None:
@@ -69,7 +68,7 @@ def decodings(data: bytes, encoding: str | None) -> Iterator[tuple[str, str | No
     # Text in a code page seldom forms valid UTF-8, so here a few bad bytes are strays.
     if len(text) - len(text.encode("ascii", "ignore")) > 5 * text.count("\ufffd"):
         yield _tidy(text), "UTF-8 with damaged letters"
-    for guess in _CODE_PAGES:
+    for guess in ranked(data):
         with contextlib.suppress(UnicodeError):
             yield _tidy(data.decode(guess)), guess
 

@@ -47,7 +47,7 @@ def _draw_profile(axes: Axes, result: xr.Dataset, name: str) -> None:
             axes.plot(mean(f"{name}_{term}"), hpa, color=colour, linewidth=1, label=term)
     else:
         axes.plot(mean(f"uncorrected_{name}"), hpa, "--", color="0.55", linewidth=1, label="uncorrected")
-    axes.plot(mean(name), hpa, color="k", linewidth=1.6)
+    axes.plot(mean(name), hpa, color="k", linewidth=1.6, label="total" if name[0] == "q" else "result")
     axes.axvline(0, color="0.7", linewidth=0.6)
     axes.set(xlabel=_PANELS[name], ylim=(float(hpa.max()) + 10, float(hpa.min()) - 10))
     axes.spines[["top", "right"]].set_visible(False)

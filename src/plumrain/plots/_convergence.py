@@ -41,7 +41,7 @@ def convergence_curves(result: xr.Dataset) -> Figure:
     count = result.sizes[outer]
     columns, peak = min(count, 3), np.nan_to_num(float(result["peak_convergence_per_h"].max()))
     rows = -(-count // columns)
-    figure = Figure((2.5 + 3.5 * columns, 1 + 3.2 * rows), layout="constrained")
+    figure = Figure((max(2.5 + 3.5 * columns, 8), 1 + 3.2 * rows), layout="constrained")
     colours = colormaps["viridis"](np.linspace(0, 0.85, result.sizes[inner]))
     for place in range(count):
         axes, panel = figure.add_subplot(rows, columns, place + 1), result.isel({outer: place})
@@ -56,8 +56,10 @@ def convergence_curves(result: xr.Dataset) -> Figure:
         axes.set(xlabel="Time (h)", ylabel="Convergence (1/h)", ylim=(-0.4 * top, top), xmargin=0)
         axes.set_title(named(panel, outer), parse_math=False)
         axes.spines[["top", "right"]].set_visible(False)
-    if not str(inner).startswith("_"):
-        figure.legend(*axes.get_legend_handles_labels(), loc="outside right upper", frameon=False)
+    axes.plot([], [], "o", color="0.4", markersize=4, label="peak")
+    if result["collapse_time_h"].count():
+        axes.plot([], [], ":", color="0.4", linewidth=1, label="collapse")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside right upper", frameon=False)
     return figure
 
 

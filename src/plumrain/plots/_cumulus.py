@@ -37,7 +37,10 @@ def _draw_rain(axes: Axes, result: xr.Dataset, scheme: str) -> None:
 def _draw_profile(axes: Axes, result: xr.Dataset, name: str, label: str) -> None:
     hpa = result["pressure"] / 100
     for prefix, colour in (("observed_", "k"), ("", BLUE)):
-        axes.plot(result[prefix + name].mean("time"), hpa, color=colour)
+        if (mean := result[prefix + name].mean("time")).count():
+            axes.plot(mean, hpa, color=colour, label="observed" if prefix else "scheme")
+    if name == "q2" and axes.get_legend_handles_labels()[0]:
+        axes.legend(frameon=False, fontsize="small")
     axes.axvline(0, color="0.7", linewidth=0.6)
     axes.axhspan(LOWEST_SCORED / 100, 1200, color="0.92", zorder=0)
     axes.set_xlabel(f"Mean {label} (K/day)\nShaded: the scheme's lacks the surface flux")

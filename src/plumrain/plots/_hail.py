@@ -73,22 +73,21 @@ def _draw_parcel(axes: Axes, profile: xr.Dataset, case: xr.Dataset) -> None:
             axes.fill_betweenx(
                 hpa, around, parcel, where.tolist(), color="#f28e2b", alpha=alpha, linewidth=0, label=label
             )
-    marks = {
-        "LCL": ("lcl_hpa", "top"),
-        "LFC": ("lfc_hpa", "bottom"),
-        "hail level": ("hail_level_hpa", "bottom"),
-    }
-    for label, (name, side) in marks.items():
-        if np.isfinite(level := case[name].item()):
-            x = np.interp(-level, -hpa, parcel)
-            axes.plot([x, x + 7], [level, level], color="k", linewidth=0.8)
-            axes.text(x + 7, level, f" {label} {level:.0f}", va=side, fontsize=9)
+    marks = {"LCL": "lcl_hpa", "LFC": "lfc_hpa", "hail level": "hail_level_hpa"}
+    known = sorted(
+        ((case[name].item(), label) for label, name in marks.items() if case[name].notnull()), reverse=True
+    )
+    place = np.inf
+    for level, label in known:
+        x, place = np.interp(-level, -hpa, parcel), min(level, place / 1.06)  # a line of text above the last
+        axes.plot([x, x + 5, x + 7], [level, level, place], color="k", linewidth=0.8)
+        axes.text(x + 7, place, f" {label} {level:.0f}", va="center", fontsize=9)
 
 
 def _draw_barbs(axes: Axes, profile: xr.Dataset) -> None:
     levels = profile["pressure"].values / 100
     windy = np.flatnonzero(np.isfinite(profile["eastward_wind"].values) & (levels >= 105))
-    spaced = windy[np.unique(np.floor(14 * np.log(levels[0] / levels[windy])), return_index=True)[1]]
+    spaced = windy[np.unique(np.floor(10 * np.log(levels[0] / levels[windy])), return_index=True)[1]]
     knots = (profile[name].values[spaced] / KNOT for name in ("eastward_wind", "northward_wind"))
     if spaced.size:
         axes.barbs(np.full(spaced.size, 57), levels[spaced], *knots, length=6, linewidth=0.7, clip_on=False)

@@ -36,7 +36,7 @@ def _draw_profiles(figure: FigureBase, result: xr.Dataset) -> None:
         axes.spines[["top", "right"]].set_visible(False)
     panels[0].set(ylabel="Latitude (°N)", xlim=(0, None))
     if "observed_mm" in result:
-        panels[-1].legend(frameon=False, fontsize="small")
+        panels[-1].legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def zonal_profiles(result: xr.Dataset) -> Figure:

@@ -1,13 +1,13 @@
 """The choices of a zone-rain model, and the paper's."""
 
 import dataclasses
-import tomllib
 from collections.abc import Sequence
 from typing import Any, Literal
 
 from .._files import PathLike
 from .._model_file import existing_file
 from ..errors import InputError
+from ..io._settings import read_settings
 from ._analysis import ProjectedGrid
 from ._zones import MOST_ZONES
 
@@ -133,15 +133,19 @@ def load_configuration(name: PathLike | Configuration | None) -> Configuration:
             data = file.read(1_000_001)
         if len(data) > 1_000_000:
             raise InputError("is over the limit of 1 MB for a configuration")
-        choices = tomllib.loads(
-            data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        )
+        choices = read_settings(data, verbatim=["fields"])
         base = {"jiangsu": JIANGSU, None: Configuration()}.get(choices.pop("base", None))
         known = [field.name for field in dataclasses.fields(Configuration)]
         if base is None or choices.keys() - known:
             wrong = "that base" if base is None else f"the key {min(choices.keys() - known)}"
             raise InputError(f'{wrong} is not known; there are base = "jiangsu", {", ".join(known)}')
         if isinstance(choices.get("grid"), dict):
+            keys = [field.name for field in dataclasses.fields(ProjectedGrid)]
+            numbers = all(isinstance(value, int | float) for value in choices["grid"].values())
+            if not (numbers and {"lat", "lon"} <= choices["grid"].keys() <= set(keys)):
+                raise InputError(
+                    f"grid must have numbers for lat and lon, and perhaps for {', '.join(keys[2:])}"
+                )
             choices["grid"] = ProjectedGrid(**choices["grid"])
         return dataclasses.replace(base, **choices)
     except (ValueError, TypeError, OSError, RecursionError) as error:
