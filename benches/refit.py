@@ -28,7 +28,7 @@ def published_with_errors(years=(1975, 2004)):
     model, tracks = typhoon.load_track_model("published"), data.jtwc().select(years=years)
     states, _ = track_states(tracks)
     cases = model.region.holds(states) & (states[:, WIND] >= TROPICAL_STORM) & ~np.isnan(states).any(axis=1)
-    spread, scores = measure(model, states[cases], later_changes(tracks, states, model.lead_h * HOUR)[cases])
+    spread, scores = measure(model, states[cases], later_changes(tracks, states, model.leads_h * HOUR)[cases])
     training = model.training | {"scored_seasons": years, "scores": scores}
     return dataclasses.replace(model, spread=spread, training=training)
 

@@ -25,7 +25,7 @@ def markdown(table):
     def cell(value):
         if not isinstance(value, float):
             return f"{value:,}" if isinstance(value, int) else str(value)
-        return "–" if np.isnan(value) else f"{value:.3f}" if abs(value) < 1 else f"{value:.1f}"
+        return "–" if np.isnan(value) else f"{value:z.3f}" if abs(value) < 1 else f"{value:,.1f}"
 
     rows = [
         list(table.columns),
@@ -39,9 +39,9 @@ def publish(name, text, write):
     """Print a table, and with `write` replace the one after ``<!-- name -->`` in the manual."""
     print(f"\n{name}\n\n{text}", flush=True)
     mark = re.compile(rf"(?<=<!-- {re.escape(name)} -->\n).*?(?=<!-- end -->)", re.S)
-    for page in DOCS.glob("*.md") if write else ():
+    for page in [DOCS.parent / "README.md", *DOCS.glob("*.md")] if write else ():
         if mark.search(content := page.read_text(encoding="utf-8")):
-            page.write_text(mark.sub(lambda _: f"{text}\n", content), encoding="utf-8")
+            page.write_text(mark.sub(lambda _: f"\n{text}\n\n", content), encoding="utf-8")
             return
     if write:
         raise SystemExit(f"no page in {DOCS} has the mark <!-- {name} -->")

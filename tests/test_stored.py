@@ -25,7 +25,7 @@ def test_version_1_gives_the_numbers_that_it_gave(bess):
     assert model.table().term.tolist() == ["1", "x0*x1", "x2"]
     sizes = hail.forecast(io.soundings_from_arrays(**storm_profile()), STORED / "hail.json")
     assert sizes.calibrated_diameter_mm.item() == pytest.approx(expected["hail"])
-    rain = zonal.forecast(STORED / "zonal.json", zonal_case(3)[0]).rain_mm[-1]
+    rain = zonal.forecast(zonal_case(3)[0], STORED / "zonal.json").rain_mm[-1]
     assert rain.values.ravel().tolist() == pytest.approx(expected["zonal"])
 
 

@@ -9,9 +9,9 @@ from threadpoolctl import threadpool_limits
 
 import plumrain
 
+from ..tables import markdown, publish
+from . import pages
 from .timing import best_seconds
-
-CASES = ("screening", "hindcast", "parcel", "igra", "cumulus", "budget", "pulse", "corrector", "expansion")
 
 
 def on_threads(count, work):
@@ -40,18 +40,20 @@ def measure(name):
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m benches.peers", description=__doc__)
-    parser.add_argument("case", choices=CASES)
+    parser.add_argument("case", nargs="?", choices=pages.CASES, help="by default, all")
     parser.add_argument("--json", action="store_true")
+    parser.add_argument("--write", action="store_true", help="put all cases into the manual and the README")
     arguments = parser.parse_args()
+    if arguments.write and arguments.case:
+        parser.error("--write takes all cases")
     warnings.simplefilter("ignore", plumrain.PlumrainWarning)
-    result = measure(arguments.case)
+    results = [measure(case) for case in ([arguments.case] if arguments.case else pages.CASES)]
     if arguments.json:
-        print(json.dumps(result))
+        print(json.dumps(results[0] if arguments.case else results))
         return
-    print(f"{result['case']}: {result['cases']:,} cases\n{'':<42}{'µs a case':>10}{'× ours':>10}")
-    for who, time in {"plumrain": result["ours_us"], **result["peers_us"]}.items():
-        print(f"{who:<42}{time:>10.3f}{time / result['ours_us']:>10.2f}")
-    print(f"two threads on a large batch: {result['two_thread_speedup']:.2f}×")
+    publish("peers", markdown(pages.full(results)), arguments.write)
+    if not arguments.case:
+        publish("speed", markdown(pages.headline(results)), arguments.write)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,10 @@ from .. import data
 def scored(campaign, scheme="arakawa-schubert", levels=None):
     forcing = data.forcing(campaign)
     result = cumulus.semi_prognostic(cumulus.regrid(forcing, levels) if levels else forcing, scheme)
-    return cumulus.scores(result, skip=data.CAMPAIGNS.get(campaign, 0))
+    return {
+        name: score.item()
+        for name, score in cumulus.scores(result, skip=data.CAMPAIGNS.get(campaign, 0)).items()
+    }
 
 
 def campaigns():

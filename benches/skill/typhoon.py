@@ -70,7 +70,12 @@ def against_baselines():
     for model in ("persistence", "published", typhoon.Analogues(data.jtwc())):
         other = storm_cases(model)
         other["error_km"] = other.error_km.where(other.status != typhoon.TrackStatus.OUTSIDE_REGION)
-        scores = typhoon.track_scores(wnp, other).query("lead_h in (24, 48, 72, 120) and cases > 0")
+        scores = (
+            typhoon.scores(wnp, other)
+            .to_dataframe()
+            .reset_index()
+            .query("lead_h in (24, 48, 72, 120) and cases > 0")
+        )
         tables.append(scores.assign(model=getattr(model, "name", model), in_cone=100 * scores.in_cone))
     names = {"baseline_error_km": "its_error", "error_km": "wnp", "in_cone": "wnp_in_cone_%"}
     return pd.concat(tables).rename(columns=names)[["model", "lead_h", "cases", *names.values()]]

@@ -21,7 +21,7 @@ def iberia():
 
 def verified(**choices):
     model = zonal.fit(*iberia(), zonal.Configuration(**{"lat_range": (44, 36)} | choices), end=SPLIT)
-    return zonal.verify(model, *iberia(), start=SPLIT)
+    return zonal.verify(*iberia(), model, start=SPLIT)
 
 
 def forms():

@@ -2,9 +2,11 @@
 
 from plumrain import budget
 
+from .memory import with_peak_memory
 from .synthetic import sounding_array
 
 
+@with_peak_memory
 class Budget:
     timeout = 180
 
@@ -17,6 +19,3 @@ class Budget:
 
     def time_ensemble(self):
         budget.diagnose(self.short, members=10_000)
-
-    def peakmem_ten_years(self):
-        budget.diagnose(self.long)

@@ -4,15 +4,18 @@ import numpy as np
 
 from plumrain import convergence
 
+from .memory import with_peak_memory
 from .synthetic import low_pressure_grid
 
 
+@with_peak_memory
 class Convergence:
     timeout = 180
 
     def setup(self):
         self.pulses = np.geomspace(0.5, 8, 1000)[:, None], np.geomspace(0.05, 5, 1000)
-        self.grid = low_pressure_grid(step=0.25)
+        self.grid = low_pressure_grid(step=0.25).rename(specific_humidity_2m="dewpoint_2m")
+        self.grid["dewpoint_2m"] += 293
         convergence.pulse(1, 1)  # so that no timing includes compiling
         self.time_field()
 
@@ -24,6 +27,3 @@ class Convergence:
 
     def time_field(self):
         convergence.field(self.grid)
-
-    def peakmem_area_form(self):
-        convergence.pulse(*self.pulses)

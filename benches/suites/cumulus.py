@@ -2,9 +2,11 @@
 
 from plumrain import cumulus
 
+from .memory import with_peak_memory
 from .synthetic import tropical_columns
 
 
+@with_peak_memory
 class Cumulus:
     timeout = 180
     params = ("arakawa-schubert", "published", "kuo", "adjustment")
@@ -14,7 +16,4 @@ class Cumulus:
         self.time_convect(scheme)  # so that no timing includes compiling
 
     def time_convect(self, scheme):
-        cumulus.convect(**self.columns, scheme=scheme)
-
-    def peakmem_convect(self, scheme):
         cumulus.convect(**self.columns, scheme=scheme)

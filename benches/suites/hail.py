@@ -6,10 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from plumrain import hail, io, parcel
+from plumrain_kernels.sounding import adiabat_table
 
+from .memory import with_peak_memory
 from .synthetic import igra_text, storm_profile, storm_soundings
 
 
+@with_peak_memory
 class Hail:
     timeout = 180
 
@@ -18,9 +21,13 @@ class Hail:
         self.profiles = {name: np.tile(values, (5000, 1)) for name, values in storm_profile().items()}
         self.igra = Path(self.folder.name, "station.txt")
         self.igra.write_text(igra_text(2000))
-        for name in dir(self):  # so that no timing includes compiling
-            if name.startswith("time_"):
-                getattr(self, name)()
+        few = self.soundings[:2]
+        for kind in ("mixed_layer", "most_unstable"):  # so that no timing includes compiling
+            parcel.lift(few, kind)
+        parcel.bulk_shear(few)
+        hail.forecast(few)
+        self.time_stones()
+        self.time_read_igra()
 
     def teardown(self):
         self.folder.cleanup()
@@ -40,11 +47,11 @@ class Hail:
     def time_bulk_shear(self):
         parcel.bulk_shear(self.soundings)
 
+    def time_stones(self):
+        hail.stone_diameter(hail.terminal_velocity(np.linspace(5, 100, 100_000), 500), 500)
+
+    def time_adiabat_table(self):
+        adiabat_table.__wrapped__()
+
     def time_forecast(self):
         hail.forecast(self.soundings)
-
-    def peakmem_forecast(self):
-        hail.forecast(self.soundings)
-
-    def peakmem_read_igra(self):
-        io.read_soundings(self.igra)

@@ -4,6 +4,8 @@ import numpy as np
 
 from plumrain.screening import ScreeningRegression, expand
 
+from .memory import with_peak_memory
+
 
 def sample(cases):
     random = np.random.default_rng(0)
@@ -11,6 +13,7 @@ def sample(cases):
     return X, X[:, 0] * X[:, 1] + X[:, 2] ** 3 + random.normal(size=cases)
 
 
+@with_peak_memory
 class Screening:
     """Time should grow in step with the cases, and memory hardly at all."""
 
@@ -32,17 +35,12 @@ class Screening:
     def time_predict(self, cases):
         self.model.predict(self.X)
 
-    def peakmem_fit(self, cases):
-        self.model.fit(self.X, self.y)
 
-
+@with_peak_memory
 class Expansion:
     def setup(self):
         self.X = sample(20_000)[0]
         expand(self.X[:1])
 
     def time_expand(self):
-        expand(self.X)
-
-    def peakmem_expand(self):
         expand(self.X)

@@ -4,11 +4,18 @@ import tempfile
 import warnings
 from pathlib import Path
 
-from plumrain import PlumrainWarning, io, typhoon
+import numpy as np
+import pandas as pd
+import xarray as xr
 
+from plumrain import PlumrainWarning, io, typhoon
+from plumrain_kernels.typhoon import cliper_one, cliper_workspace
+
+from .memory import with_peak_memory
 from .synthetic import b_deck, storm_frame
 
 
+@with_peak_memory
 class Typhoon:
     timeout = 180
 
@@ -18,11 +25,15 @@ class Typhoon:
         self.tracks = io.tracks_from_frame(frame)
         self.state = typhoon.state_at(self.tracks.select("S0015"), self.tracks.select("S0015").time[8])
         self.analogues = typhoon.Analogues(self.tracks)
+        near = self.tracks.select([f"S{storm:04}" for storm in range(30)])
+        hours = pd.date_range(near.time.min(), near.time.max(), freq="h")
+        depths = np.random.default_rng(0).gamma(0.5, 2, (hours.size, 1))
+        self.gauged = near, xr.DataArray(depths, {"time": hours, "gauge": ["A"]}), (23, 126)
         self.folder = tempfile.TemporaryDirectory()
         for storm, rows in frame.groupby("storm"):
             Path(self.folder.name, f"{storm}.dat").write_text(b_deck(rows))
         for name in dir(self):  # so that no timing includes compiling
-            if name.startswith("time_") and name != "time_fit":
+            if name.startswith("time_"):
                 getattr(self, name)()
 
     def teardown(self):
@@ -38,7 +49,19 @@ class Typhoon:
         typhoon.hindcast(self.tracks, self.analogues)
 
     def time_fit(self):
-        typhoon.fit(self.tracks, lead_h=(24, 48))
+        typhoon.fit(self.tracks, leads_h=(24, 48))
+
+    def time_fit_rain(self):
+        typhoon.fit_rain(*self.gauged, form="kernel")
+
+    def time_one_case(self):
+        model = typhoon.load_track_model().kernel_form
+        cliper_one(
+            np.array([22.2, 129.6, 1.8, 5.6, 1.5, 6.1, 67, 264]),
+            model,
+            cliper_workspace(model),
+            np.empty((10, 3)),
+        )
 
     def time_rain(self):
         typhoon.rain(self.tracks)
@@ -48,9 +71,3 @@ class Typhoon:
 
     def time_published_ensemble(self):
         typhoon.forecast(self.state, "published", members=10_000)
-
-    def peakmem_hindcast(self):
-        typhoon.hindcast(self.tracks)
-
-    def peakmem_ensemble(self):
-        typhoon.forecast(self.state, members=10_000)

@@ -4,9 +4,11 @@ import numpy as np
 
 from plumrain import zonal
 
+from .memory import with_peak_memory
 from .synthetic import zonal_case
 
 
+@with_peak_memory
 class Zonal:
     timeout = 180
 
@@ -18,7 +20,4 @@ class Zonal:
         zonal.expand(self.fields, zonal.load_configuration("jiangsu").nests)
 
     def time_fit(self):
-        zonal.fit(*self.case)
-
-    def peakmem_fit(self):
         zonal.fit(*self.case)

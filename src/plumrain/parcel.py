@@ -9,6 +9,7 @@ from plumrain_kernels._types import Codes, Floats, Integers
 from plumrain_kernels.sounding import Ascent, Parcel, SoundingStatus, adiabat_table, batch
 from plumrain_kernels.threads import for_each_chunk
 
+from ._kinds import require
 from ._results import describe, describe_status, labelled
 from .errors import InputError
 from .io import Soundings
@@ -48,10 +49,9 @@ STATUS_LABEL = {"status": describe_status("status of the sounding", SoundingStat
 
 def checked(soundings: Soundings) -> Soundings:
     """Refuse what is not `Soundings`, saying how to get them."""
-    if not isinstance(soundings, Soundings):
-        raise InputError(
-            "soundings must come from io.read_soundings, io.soundings_from_arrays or io.soundings_from_grid"
-        )
+    require(
+        soundings, Soundings, "soundings", "io.read_soundings, soundings_from_arrays or soundings_from_grid"
+    )
     return soundings
 
 

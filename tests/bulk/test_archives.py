@@ -126,7 +126,7 @@ def test_pieces_and_workers_change_nothing(case, folder, run, small_pieces, clus
             "zonal",
             fields,
             {"model": STORED / "zonal.json"},
-            lambda: zonal.forecast(STORED / "zonal.json", io.read_grid("in")),
+            lambda: zonal.forecast(io.read_grid("in"), STORED / "zonal.json"),
         ),
     ],
 )

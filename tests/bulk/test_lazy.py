@@ -77,7 +77,7 @@ CASES = {
     "expand": (grid, lambda grid: zonal.expand(grid.temperature)),
     "zonal": (
         lambda: synthetic.zonal_case(9)[0],
-        lambda fields: zonal.forecast(MODEL, fields, start="2001-01-03"),
+        lambda fields: zonal.forecast(fields, MODEL, start="2001-01-03"),
     ),
 }
 

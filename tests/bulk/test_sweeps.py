@@ -156,7 +156,7 @@ def test_cumulus(scheme, name, tmp_path):
         forcing[f"{quantity}_advection"].values *= 2
     direct = cumulus.semi_prognostic(forcing, scheme(**{name: 90}))
     np.testing.assert_array_equal(result.precipitation, direct.precipitation)
-    scores = cumulus.scores(direct)
+    scores = cumulus.scores(direct).to_pandas()
     assert (result.r.item(), result.mean_precipitation.item()) == pytest.approx(
         (scores["r"], scores["precipitation"])
     )
@@ -179,7 +179,7 @@ def test_zonal():
     result = bulk.sweep(
         "zonal", fields, vary={"height_500_offset": [0, 30], "height_500_scale": [1, 0]}, model=MODEL
     )
-    np.testing.assert_allclose(result.rain_mm[1, 0], zonal.forecast(MODEL, fields + 30).rain_mm, atol=1e-9)
+    np.testing.assert_allclose(result.rain_mm[1, 0], zonal.forecast(fields + 30, MODEL).rain_mm, atol=1e-9)
     assert result.rain_mm[0, 1].std("time").max() < 0.2 * result.rain_mm[0, 0].std("time").max()
 
 

@@ -24,7 +24,7 @@ def case(tmp_path):
 
 def test_fit_forecast_verify_and_read(run, case, tmp_path):
     assert "T + 0, 24, 48, 72 h" in run(f"zonal fit f.nc {RAIN} --to 2001-05-01 --out m.json").out
-    expected = zonal.verify(zonal.fit(*case, end="2001-05-01"), *case)
+    expected = zonal.verify(*case, zonal.fit(*case, end="2001-05-01"))
     for rain in (RAIN, "--rain long.csv --stations places.csv --rain-scale 0.1"):
         rows = pd.DataFrame(run(f"zonal verify m.json f.nc {rain} --json", plot="v.png", out="v.nc").json)
         for name in ("lead_h", "skill", "s1", "s2"):

@@ -68,4 +68,4 @@ def test_scores_leave_out_the_same_times_for_all():
         result[name] = ("time", "pressure"), np.tile(profile, (6, 1))
     means = {"precipitation": 4, "baseline_precipitation": 2, "observed_precipitation": 2}
     expected = {"times": 3, "r": 1, "baseline_r": -1, "q1_error": 12.5**0.5, "q2_error": 1}
-    assert cumulus.scores(result, skip=1) == pytest.approx(means | expected)
+    assert cumulus.scores(result, skip=1).to_pandas().to_dict() == pytest.approx(means | expected)

@@ -37,7 +37,7 @@ def test_the_area_under_the_curve_is_scikit_learns():
 def test_the_fit_is_scikit_learns(soundings, tmp_path):
     known = hail.forecast(soundings)
     sizes = 35 * np.sqrt(known.ship.values) * np.random.default_rng(0).lognormal(0, 0.3, 600)
-    hail.fit(soundings, sizes, GROUPS).save(tmp_path / "own.json")
+    hail.fit(soundings, sizes, groups=GROUPS).save(tmp_path / "own.json")
     result = hail.forecast(soundings, tmp_path / "own.json")
     columns = (
         np.log(known.ship + 0.1),
@@ -59,7 +59,9 @@ def test_the_fit_is_scikit_learns(soundings, tmp_path):
 
 
 def test_the_score_shows_no_skill_where_there_is_none(soundings):
-    scores = hail.fit(soundings, np.random.default_rng(1).uniform(20, 80, 600), GROUPS).training["scores"]
+    scores = hail.fit(soundings, np.random.default_rng(1).uniform(20, 80, 600), groups=GROUPS).training[
+        "scores"
+    ]
     assert scores["auc"] < 0.56
     assert scores["error_mm"] > 0.98 * scores["baseline_error_mm"]
 
@@ -74,7 +76,7 @@ def test_the_score_shows_no_skill_where_there_is_none(soundings):
 )
 def test_a_fit_that_cannot_be_made_says_why(soundings, sizes, groups, message):
     with pytest.raises(InputError, match=message):
-        hail.fit(soundings, sizes, groups)
+        hail.fit(soundings, sizes, groups=groups)
 
 
 def test_skill_on_years_left_out(real):

@@ -1,4 +1,4 @@
-"""Cut and garble input to every parser: the outcome is a result or an `InputError`, and never a crash or a hang.
+"""Cut and garble input to every parser: the outcome is a result or an `InputError`, never a crash or a hang.
 
 The rounds run in a child with Numba's bounds checks on, so a compiled parser that strays fails too.
 ``python -m tests.io.test_garbling ROUNDS SEED`` searches for longer.
@@ -131,6 +131,7 @@ def readers():
 
 def search(rounds, seed):
     warnings.simplefilter("ignore", PlumrainWarning)
+    warnings.simplefilter("error", RuntimeWarning)
     random, read = np.random.default_rng(seed), Counter()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "garbled")

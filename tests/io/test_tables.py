@@ -50,6 +50,29 @@ def test_a_guessed_code_page_is_reported_and_can_be_given(read):
     assert read(data, encoding="big5")[0].name.tolist() == ["貝絲"]
 
 
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("big5", ["臺北", "花蓮"]),
+        ("big5", ["石門", "巴陵"]),
+        ("gbk", ["南京", "射阳"]),
+        ("shift_jis", ["館野", "鹿児島"]),
+        ("cp1252", ["Besançon", "Keflavík"]),
+        ("cp1251", ["Омск", "Владивосток"]),
+    ],
+)
+def test_names_show_their_code_page(save, encoding, names):
+    text, notes = "station,lat,lon\n" + "".join(f"{name},25,121\n" for name in names), []
+    assert io.read_stations(save(text.encode(encoding)), on_problem=notes.append).index.tolist() == names
+    assert "give the encoding" in notes[0].cause
+
+
+def test_a_station_needs_a_name_and_one_position(save):
+    notes = []
+    table = io.read_stations(save("station,lat,lon\nA,1,2\n,3,4\na,5,6\nB,1e999,8"), on_problem=notes.append)
+    assert (table.lat.to_dict(), {note.line for note in notes}) == ({"A": 1}, {3, 4, 5})
+
+
 def test_a_stray_byte_spoils_one_letter(read):
     data = CHINESE.encode().replace(b",50", b",50\n# \xff")
     assert_the_track(read(data)[0])

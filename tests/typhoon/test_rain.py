@@ -135,4 +135,4 @@ def test_the_published_rule_along_a_track():
 def test_a_missing_wind_costs_only_its_hours():
     result = typhoon.rain(passing([80, 80, 80, np.nan, 80, 80, 80, 80, 80]))
     assert_array_equal(np.flatnonzero(result.rain_mm.isnull()), np.arange(13, 24))
-    assert_array_equal(result.rain_mm.isnull(), plumrain.status_names(result.rain_status) == "no_wind")
+    assert_array_equal(result.rain_mm.isnull(), plumrain.status_names(result.status) == "no_wind")

@@ -88,8 +88,12 @@ def test_a_hindcast_is_the_forecast_from_each_fix(storms):
 
 def test_persistence_is_exact_for_steady_motion():
     hours = np.arange(0, 150, 6)
-    scores = typhoon.track_scores(
-        typhoon.hindcast(io.tracks_from_frame(one_storm(hours, 0, 170 + hours / 5)), "persistence")
+    scores = (
+        typhoon.scores(
+            typhoon.hindcast(io.tracks_from_frame(one_storm(hours, 0, 170 + hours / 5)), "persistence")
+        )
+        .to_dataframe()
+        .reset_index()
     )
     assert scores.cases.tolist() == list(range(22, 2, -2))
     assert_allclose(scores.error_km, 0, atol=1e-6)
@@ -114,21 +118,25 @@ def test_analogues_average_like_storms_once_each():
         io.tracks_from_frame(pd.concat(alike + unlike)),
         typhoon.state_at(io.tracks_from_frame(turning(2031, 0)[:2])),
     )
-    result = typhoon.forecast(state, typhoon.Analogues(archive, fewest=3, lead_h=[24]))
+    result = typhoon.forecast(state, typhoon.Analogues(archive, fewest=3, leads_h=[24]))
     assert result.lat.item() == pytest.approx(20.8)
-    result = typhoon.forecast(state, typhoon.Analogues(archive, fewest=4, lead_h=[24]))
+    result = typhoon.forecast(state, typhoon.Analogues(archive, fewest=4, leads_h=[24]))
     assert result.status == typhoon.TrackStatus.TOO_FEW_ANALOGUES
     assert result.lat.isnull().all()
 
 
 @pytest.fixture(scope="module")
 def fitted():
-    return typhoon.fit(storm_tracks(storms=160), lead_h=(24, 48, 72))
+    return typhoon.fit(storm_tracks(storms=160), leads_h=(24, 48, 72))
 
 
 def test_a_fit_beats_persistence_on_new_storms_and_its_cone_holds(fitted):
     new = storm_tracks(storms=200, seed=1)
-    scores = typhoon.track_scores(typhoon.hindcast(new, fitted), typhoon.hindcast(new, "persistence"))
+    scores = (
+        typhoon.scores(typhoon.hindcast(new, fitted), typhoon.hindcast(new, "persistence"))
+        .to_dataframe()
+        .reset_index()
+    )
     assert (scores.error_km < 0.9 * scores.baseline_error_km).all()
     assert_allclose(scores.in_cone, 0.67, atol=0.1)
 
@@ -136,14 +144,14 @@ def test_a_fit_beats_persistence_on_new_storms_and_its_cone_holds(fitted):
 @pytest.mark.parametrize("lon", [180.0, 0.0])
 def test_a_fit_does_not_care_where_longitude_wraps(fitted, lon):
     moved = storm_tracks(storms=160, lon=lon)
-    errors = typhoon.hindcast(moved, typhoon.fit(moved, lead_h=(24, 48, 72))).error_km
+    errors = typhoon.hindcast(moved, typhoon.fit(moved, leads_h=(24, 48, 72))).error_km
     assert_allclose(errors, typhoon.hindcast(storm_tracks(storms=160), fitted).error_km, atol=0.01)
 
 
 def test_a_fit_sees_only_its_years_and_box(storms):
     others = dataclasses.replace(storms, lat=storms.lat + 5 * (storms.season[storms.storm_index] != 1990))
     first, second = (
-        typhoon.fit(tracks, years=(1990, 1990), box=(0, 24, 100, 150), lead_h=[24])
+        typhoon.fit(tracks, years=(1990, 1990), box=(0, 24, 100, 150), leads_h=[24])
         for tracks in (storms, others)
     )
     assert_array_equal(first.equations.coefficients, second.equations.coefficients)
@@ -160,8 +168,8 @@ def test_a_saved_model_forecasts_the_same(fitted, storms, tmp_path):
 
 def test_a_small_archive_gets_a_shorter_model_or_a_reason():
     with pytest.warns(PlumrainWarning, match="too few storms last 60 h"):
-        assert typhoon.fit(storm_tracks(fixes=11)).lead_h[-1] == 48
+        assert typhoon.fit(storm_tracks(fixes=11)).leads_h[-1] == 48
     with pytest.warns(PlumrainWarning, match="no cone"):
-        assert typhoon.fit(storm_tracks(storms=8, fixes=16), lead_h=[24]).spread is None
+        assert typhoon.fit(storm_tracks(storms=8, fixes=16), leads_h=[24]).spread is None
     with pytest.raises(InputError, match="of 2 storms"):
         typhoon.fit(storm_tracks(storms=2))

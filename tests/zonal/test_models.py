@@ -24,7 +24,7 @@ def model():
 def test_skill_appears_at_the_true_lead_alone(choices):
     fields, rain = zonal_case()
     model = zonal.fit(fields, rain, zonal.Configuration(leads_h=(-24, 0, 24, 48), **choices), end=SPLIT)
-    skill = zonal.verify(model, fields, rain).skill.to_series()
+    skill = zonal.verify(fields, rain, model).skill.to_series()
     assert skill[24] > 0.85
     assert max(skill[-24], skill[48]) < 0.05
     assert model.table().query("equation == '24 h, pooled, y1'").term.iloc[1].endswith("s0 e1]")
@@ -36,18 +36,18 @@ def test_nothing_after_the_end_reaches_a_fit_or_a_forecast(model):
     other = zonal.fit(fields.where(~later, 2 * fields), rain.where(~later, 9), end=SPLIT)
     np.testing.assert_array_equal(other.equations.coefficients, model.equations.coefficients)
     xr.testing.assert_allclose(
-        zonal.forecast(model, fields).isel(time=~later), zonal.forecast(model, fields.isel(time=~later))
+        zonal.forecast(fields, model).isel(time=~later), zonal.forecast(fields.isel(time=~later), model)
     )
 
 
 def test_a_model_is_stored_whole_and_takes_any_grid_that_covers_it(model, tmp_path):
     fields = zonal_case(5)[0]
-    expected = zonal.forecast(model, fields)
+    expected = zonal.forecast(fields, model)
     model.save(tmp_path / "m.json")
     finer = fields.interp(lat=np.arange(40, 19.9, -1.25), lon=np.arange(105, 135.1, 1.25))
-    xr.testing.assert_allclose(zonal.forecast(tmp_path / "m.json", finer), expected, atol=1e-6)
+    xr.testing.assert_allclose(zonal.forecast(finer, tmp_path / "m.json"), expected, atol=1e-6)
     with pytest.raises(InputError, match="outside the grid"):
-        zonal.forecast(model, fields.isel(lon=slice(6)))
+        zonal.forecast(fields.isel(lon=slice(6)), model)
     stored = json.loads((tmp_path / "m.json").read_text())
     for change in ({"gain": [1]}, {"predictors": []}, {"leads_h": [1, 2, 3, 4]}, {"coefficients": 9}):
         (tmp_path / "bad.json").write_text(json.dumps(stored | change))
@@ -58,7 +58,7 @@ def test_a_model_is_stored_whole_and_takes_any_grid_that_covers_it(model, tmp_pa
 def test_gaps_get_a_status(model):
     fields = zonal_case(5)[0].copy(deep=True)
     fields.height[2, 0, 4, 6] = np.nan
-    result = zonal.forecast(model, fields)
+    result = zonal.forecast(fields, model)
     assert status_names(result.status).tolist() == [
         "no_previous_map",
         "ok",
@@ -72,7 +72,7 @@ def test_gaps_get_a_status(model):
 def test_the_scores_follow_their_definitions(model):
     fields, rain = zonal_case()
     result = (
-        zonal.verify(model, fields, rain, thresholds_mm=[3])
+        zonal.verify(fields, rain, model, thresholds_mm=[3])
         .sel(lead_h=48)
         .dropna("time", subset=["observed_mm"])
     )
@@ -98,7 +98,7 @@ def test_the_scores_follow_their_definitions(model):
     }
     assert {name: result[name].item() for name in expected} == pytest.approx(expected)
     with pytest.warns(PlumrainWarning, match="flatter"):
-        zonal.verify(model, fields, rain, start="2001-03-01")
+        zonal.verify(fields, rain, model, start="2001-03-01")
 
 
 def test_the_papers_configuration_gives_144_equations_and_pools_a_rare_type():
@@ -127,7 +127,7 @@ def test_the_papers_configuration_gives_144_equations_and_pools_a_rare_type():
         fields, rain, dataclasses.replace(zonal.load_configuration("jiangsu"), least_cases=min(cases) + 1)
     )
     assert sum("type" in name for name in pooled.equations.predictands) == 120
-    result = zonal.forecast(pooled, fields)
+    result = zonal.forecast(fields, pooled)
     assert (np.bincount(result.type)[1:].tolist(), result.rain_mm.isnull().sum()) == (cases, 0)
 
 
@@ -201,3 +201,26 @@ def test_the_manuals_configuration_is_the_papers(save):
     assert json.dumps(dataclasses.asdict(written)) == json.dumps(
         dataclasses.asdict(zonal.load_configuration("jiangsu"))
     )
+
+
+TYPED = 'form = "published"  # 江苏\nzones = 5\nleads_h = [24, 48]\n'
+TYPED += 'fields = ["Z_Mine"]\ngrid = {lat = -31.7, lon = 115}\n'
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        TYPED.encode("gbk"),
+        TYPED.replace("苏", "蘇").encode("big5"),
+        TYPED.replace("\n", "\r").encode("utf-16"),
+        f"```toml\n{TYPED}```".encode(),
+        TYPED.replace('form = "published"', "Form\xa0= “Ｐublished”")
+        .replace("24, ", '"24"，')
+        .replace("-", "−")
+        .encode(),
+    ],
+)
+def test_a_configuration_as_people_save_it(save, content):
+    grid = zonal.ProjectedGrid(lat=-31.7, lon=115)
+    expected = zonal.Configuration(form="published", zones=5, leads_h=[24, 48], fields=["Z_Mine"], grid=grid)
+    assert zonal.load_configuration(save(content, "c.toml")) == expected

@@ -10,6 +10,7 @@ from plumrain_kernels._types import Floats
 from plumrain_kernels.sounding.adiabats import HIGHEST_PRESSURE
 from plumrain_kernels.sounding.on_levels import on_levels
 
+from .._kinds import require
 from .._lazy import is_lazy
 from .._results import describe
 from ..errors import InputError
@@ -158,6 +159,7 @@ def gather(
     xarray.Dataset
         The array, as `diagnose` takes it.
     """
+    require(soundings, Soundings, "soundings", "io.read_soundings")
     return array_of(launches_of(soundings, box, step_hpa, top_hpa), grouping, interval_h)
 
 
@@ -178,6 +180,7 @@ def in_box(grid: xr.Dataset, box: Sequence[float], *, top_hpa: float = 100.0) ->
     xarray.Dataset
         The array, as `diagnose` takes it.
     """
+    require(grid, xr.Dataset, "the grid", "io.read_grid")
     if missing := [
         name for name in list(FIELDS)[:3] if name not in grid or "pressure" not in grid[name].dims
     ]:

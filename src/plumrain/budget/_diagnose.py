@@ -15,6 +15,7 @@ from plumrain_kernels.budget.ensemble import SPREADS
 from plumrain_kernels.constants import DAY
 
 from .._inputs import HUMIDITY, SURFACE_PRESSURE, TEMPERATURE, for_cases, in_unit
+from .._kinds import require
 from .._lazy import blank, by_windows, is_lazy
 from .._notices import collecting
 from .._results import labelled
@@ -115,6 +116,7 @@ def diagnose(
         ``q2`` (K/day) with their terms. By ``time``: ``status``, and ``precipitation`` and
         ``heat_precipitation`` (mm/day). It is also a forcing for ``cumulus.semi_prognostic``.
     """
+    require(array, xr.Dataset | Soundings, "the array", "io.read_soundings, budget.gather or budget.in_box")
     array = gather(array) if isinstance(array, Soundings) else array
     _ensemble.check_members(
         members, seed, np.size(array.get("time", ())), np.size(array.get("temperature", ()))

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from .._inputs import in_unit
+from .._kinds import require, require_result
 from .._notices import warn
 from .._results import describe
 from ..errors import InputError
@@ -28,6 +29,7 @@ def with_gauges(result: xr.Dataset, gauges: xr.DataArray) -> xr.Dataset:
     gauges
         Hourly depths (mm), from ``plumrain.io.read_gauges``. Gauges must cover half of a time's hours.
     """
+    require_result(result, ["time", "precipitation"], "budget.diagnose")
     hour, times = np.timedelta64(3600, "s"), result["time"].values
     half = max(np.median(np.diff(times) / hour) / 2 if times.size > 1 else 6, 1)
     hourly = in_unit(gauges, "gauges", "mm")
@@ -68,6 +70,7 @@ def calibrate(array: xr.Dataset | Soundings, gauges: xr.DataArray, **options: An
         The budget with that ``distance_weight``, and RMS errors (mm/day) of its rain: ``calibrated_error``;
         ``held_out_error``, with the weight chosen without each time in turn; and ``unweighted_error``.
     """
+    require(array, xr.Dataset | Soundings, "the array", "io.read_soundings, budget.gather or budget.in_box")
     array = gather(array) if isinstance(array, Soundings) else array
     if array.sizes.get("station", 4) <= 3:
         raise InputError("a plane through three stations does not depend on their weights")

@@ -28,7 +28,7 @@ class Range(NamedTuple):
     count: int | None = None  # type: ignore[assignment]
     log: bool = False
 
-    def at(self, shares: Floats) -> Floats:
+    def _at(self, shares: Floats) -> Floats:
         """Give the values at shares of the way from 0 to 1."""
         if self.log:
             return self.low * (self.high / self.low) ** shares
@@ -115,7 +115,7 @@ class Design:
             shares = crossed
         ranges: Sequence[Any] = list(self.spans.values())
         return {
-            name: span.at(own).ravel() for name, span, own in zip(self.spans, ranges, shares, strict=True)
+            name: span._at(own).ravel() for name, span, own in zip(self.spans, ranges, shares, strict=True)
         }
 
 

@@ -8,6 +8,7 @@ import xarray as xr
 
 from plumrain_kernels._types import Floats
 
+from .._kinds import require
 from .._notices import warn
 from .._results import describe, labelled
 from ..errors import InputError
@@ -55,6 +56,7 @@ def sensitivity(
         By ``output`` and ``parameter``: ``first_order`` and ``total``, each also with ``_low`` and ``_high``.
         They are NaN if the output does not vary, or if over 1 % of the members lack it (``missing_share``).
     """
+    require(result, xr.Dataset, "the result", "bulk.sweep")
     if "matrix" not in result.dims or tuple(result["matrix"].values[:2]) != MATRICES:
         raise InputError('sensitivity needs a sweep with the design "saltelli"')
     if not 0 < confidence < 1:

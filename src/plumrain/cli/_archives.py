@@ -50,6 +50,6 @@ def print_json(tables: Iterable[pd.DataFrame]) -> None:
         sys.stdout.write(text.decode())
 
 
-def count_statuses(results: bulk.Archive, cases: str, name: str = "status") -> None:
+def count_statuses(results: bulk.Archive, cases: str) -> None:
     """Say how many cases have each status other than ok."""
-    say_counts(sum((status_counts(part[name]) for part in results), Counter()), cases)
+    say_counts(sum((status_counts(part["status"]) for part in results), Counter()), cases)

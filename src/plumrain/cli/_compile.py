@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ._run import progress, running
+from ._run import progress, running, say_if_cold
 
 
 def compile_ahead(
@@ -31,6 +31,7 @@ def compile_ahead(
                 f"{cache_folder()}: cannot be written; set PLUMRAIN_CACHE_DIR to a folder that can"
             )
         chosen = [name for name in COMMANDS if not methods or name in methods]
+        say_if_cold()
         with progress("Compiling") as advance:
             for done, _ in enumerate(side_by_side(rehearse, chosen), 1):
                 advance(done, len(chosen))

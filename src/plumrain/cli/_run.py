@@ -127,7 +127,7 @@ def _check_outputs(
 def _say_compiling() -> None:
     from plumrain_kernels._cache import is_writable
 
-    kept = "Later runs will find them cached; plumrain compile does them all ahead."
+    kept = "Later runs will find them cached."
     lost = "They cannot be kept; set PLUMRAIN_CACHE_DIR to a folder that can be written."
     say(f"Compiling kernels for this machine, which takes some seconds. {kept if is_writable() else lost}")
 

@@ -73,7 +73,9 @@ def least_collapsing_amplitude(period_h: Any, *, lat: Any = 30.0, friction_per_h
     return xr.DataArray(high.reshape(like.shape), like.coords, like.dims, "least_amplitude_per_h", label)
 
 
-def vorticity_from_pressure(excess_hpa: Any, distance_km: Any, lat: Any, density: Any = 1.2) -> xr.DataArray:
+def vorticity_from_pressure(
+    excess_hpa: Any, distance_km: Any, lat: Any, *, density: Any = 1.2
+) -> xr.DataArray:
     """Read a pulse's amplitude 2K (1/h), the cyclonic geostrophic vorticity, off a pressure map.
 
     Parameters

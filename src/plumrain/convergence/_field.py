@@ -13,6 +13,7 @@ from plumrain_kernels.convergence.remap import remap
 from plumrain_kernels.convergence.trajectories import move_mesh
 from plumrain_kernels.threads import map_chunks
 
+from .._kinds import require_result
 from .._lazy import by_windows, is_lazy
 from .._results import describe, describe_status, labelled
 from ..errors import InputError
@@ -44,6 +45,12 @@ _LABELS = {
     "rain_mm_h": describe("rain from the inflow layer's convergence", "mm hour-1"),
     "collapse_time_h": describe("time to collapse of the parcel that starts here", "hour"),
     "area": describe("share of its area that the parcel that starts here keeps", "1"),
+}
+_SCORES = {
+    "r": describe("correlation with the analysis", "1"),
+    "spread_ratio": describe("standard deviation over the analysis's", "1"),
+    "error_per_h": describe("RMS error", "hour-1"),
+    "values": describe("number of nodes and times scored"),
 }
 
 
@@ -208,6 +215,7 @@ def scores(result: xr.Dataset) -> xr.Dataset:
         By ``estimate`` (parcels, persistence, ekman): the correlation ``r``, the ``spread_ratio`` of standard
         deviations, the RMS error ``error_per_h``, and the number of ``values``. NaN if there is no analysis.
     """
+    require_result(result, _ESTIMATES.values(), "convergence.field")
     return scores_from(moments(result))
 
 
@@ -236,4 +244,4 @@ def scores_from(sums: Floats) -> xr.Dataset:
     variables: dict[str, Any] = {
         name: ("estimate", values) for name, values in zip(names, found, strict=True)
     }
-    return xr.Dataset(variables | {"values": int(count)}, {"estimate": list(_ESTIMATES)})
+    return labelled(xr.Dataset(variables | {"values": int(count)}, {"estimate": list(_ESTIMATES)}), _SCORES)

@@ -9,6 +9,7 @@ from plumrain_kernels._types import Floats
 from plumrain_kernels.constants import EARTH_RADIUS, GRAVITY, HOUR
 
 from .._inputs import HUMIDITY, WIND, in_unit
+from .._kinds import require
 from .._mesh import Mesh
 from .._results import describe, labelled
 from ..errors import InputError
@@ -139,6 +140,7 @@ def moisture_volume(
         For each time or sounding, ``inflow_kg_s`` and ``depth_mm``, which is zero for an outflow. Both are
         NaN where wind or humidity ends below 500 hPa.
     """
+    require(source, xr.Dataset | Soundings, "the source", "io.read_grid or io.read_soundings")
     if not (area_km2 > 0 and hours > 0 and 0 <= efficiency <= 1):
         raise InputError("the area and the hours must be over 0, and the efficiency from 0 to 1")
     north, east, left = _pieces(lat, lon)

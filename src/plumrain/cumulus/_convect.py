@@ -56,7 +56,7 @@ LABELS = {
     "entrainment": describe("entrainment rate of the cloud type with its top here", "m-1"),
     "work_function": describe("that type's work function A", "J kg-1"),
     "forcing": describe("large-scale change F of its work function", "J kg-1 s-1"),
-    "weight": describe("weight of its equation in the closure; 0 if it takes no part"),
+    "weight": describe("weight of its equation in the closure; 0 if it takes no part", "K kg J-1"),
     "base_mass_flux": describe("its mass flux at cloud base", _MASS_FLUX),
     "kernel": describe(
         "change K of its work function for a unit of the other type's base mass flux", "J m2 kg-2"

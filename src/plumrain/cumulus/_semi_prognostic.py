@@ -6,8 +6,9 @@ import xarray as xr
 from plumrain_kernels.constants import DAY, GRAVITY, LATENT_HEAT
 
 from .._inputs import in_unit
+from .._kinds import require_result
 from .._lazy import by_chunks, is_lazy
-from .._results import describe
+from .._results import describe, labelled
 from ..errors import InputError
 from ._convect import check_levels, convect
 from ._schemes import Scheme
@@ -22,6 +23,16 @@ _NEEDED = (
 _SURFACE = ("surface_pressure", "sensible_heat_flux", "latent_heat_flux")
 #: Profiles are scored above this pressure (Pa). Lower down, the observed ones hold the surface's fluxes too.
 LOWEST_SCORED = 95_000.0
+_SCORES = {
+    "times": describe("number of times scored"),
+    "precipitation": describe("the scheme's mean rain", "mm day-1"),
+    "baseline_precipitation": describe("mean moisture supply", "mm day-1"),
+    "observed_precipitation": describe("mean observed rain", "mm day-1"),
+    "r": describe("correlation of the scheme's rain with the observed", "1"),
+    "baseline_r": describe("the same for the moisture supply", "1"),
+    "q1_error": describe("RMS error of the mean Q1 - QR", "K day-1"),
+    "q2_error": describe("RMS error of the mean Q2", "K day-1"),
+}
 
 
 def checked_forcing(forcing: xr.Dataset) -> xr.Dataset:
@@ -36,8 +47,8 @@ def checked_forcing(forcing: xr.Dataset) -> xr.Dataset:
 
 def regrid(forcing: xr.Dataset, levels: int) -> xr.Dataset:
     """Interpolate a forcing to the middles of layers of equal depth, from the ground to its top level."""
-    check_levels(levels)
     old = checked_forcing(forcing).sortby("pressure")
+    check_levels(levels)
     edges = np.linspace(float(old["surface_pressure"].median()), float(old["pressure"][0]), levels + 1)
     pressure = ((edges[1:] + edges[:-1]) / 2).round(1)
 
@@ -133,7 +144,7 @@ def _correlation(first: xr.DataArray, second: xr.DataArray) -> float:
     return float(np.corrcoef(first, second)[0, 1]) if varies else np.nan
 
 
-def scores(result: xr.Dataset, skip: int = 0) -> dict[str, float]:
+def scores(result: xr.Dataset, *, skip: int = 0) -> xr.Dataset:
     """Score a result of `semi_prognostic`.
 
     Parameters
@@ -145,11 +156,12 @@ def scores(result: xr.Dataset, skip: int = 0) -> dict[str, float]:
 
     Returns
     -------
-    dict
+    xarray.Dataset
         The number of ``times``; the mean ``precipitation``, ``baseline_precipitation`` and
         ``observed_precipitation`` (mm/day); the correlations ``r`` and ``baseline_r`` with the observed rain;
         and ``q1_error`` and ``q2_error``, the RMS error (K/day) of the mean profiles above 950 hPa.
     """
+    require_result(result, ["observed_q1", "precipitation"], "cumulus.semi_prognostic")
     if not 0 <= skip < result.sizes["time"]:
         raise InputError(f"skip is {skip}, and there are {result.sizes['time']} times")
     rains = result[["precipitation", "baseline_precipitation", "observed_precipitation"]].isel(
@@ -164,4 +176,4 @@ def scores(result: xr.Dataset, skip: int = 0) -> dict[str, float]:
         error = (result[name] - result[f"observed_{name}"]).where(result["pressure"] < LOWEST_SCORED)
         error = error.dropna("pressure", how="all")
         found[f"{name}_error"] = float(np.sqrt((error.mean("time") ** 2).mean())) if error.size else np.nan
-    return found
+    return labelled(xr.Dataset(found), _SCORES, skip=skip)

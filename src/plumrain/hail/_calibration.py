@@ -167,7 +167,7 @@ def area_under_curve(score: Floats, event: Flags) -> float:
     return float((ranks[event].mean() - (count + 1) / 2) / (event.size - count))
 
 
-def fit(soundings: Soundings, diameter_mm: Any, groups: ArrayLike | None = None) -> HailModel:
+def fit(soundings: Soundings, diameter_mm: Any, *, groups: ArrayLike | None = None) -> HailModel:
     """Calibrate hail size on your own reports.
 
     Parameters

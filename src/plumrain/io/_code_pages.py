@@ -9,7 +9,7 @@ class _DoubleByte(NamedTuple):
     """The spans of a code page's everyday characters, and about how many those are."""
 
     everyday: tuple[tuple[bytes, bytes], ...]
-    count: int
+    size: int
     #: The least second byte among them.
     least_trail: int
 
@@ -38,7 +38,7 @@ def _rarity(before: str, letter: str, page: str) -> float:
             and code[1] >= double.least_trail
             and any(a <= code < b for a, b in double.everyday)
         )
-        return double.count * (1 if usual else 100) * (10 if before.isascii() and before.isalpha() else 1)
+        return double.size * (1 if usual else 100) * (10 if before.isascii() and before.isalpha() else 1)
     if letter in "°µ²³–—’“”\xa0":
         return 40
     misplaced = not letter.isalpha() or (letter.isupper() and before.isalpha())

@@ -115,6 +115,9 @@ class NumberParser:
         if match[2] == "-" and unit and self._units[unit] < 0:
             raise ValueError("has both a sign and a hemisphere")
         try:
-            return float(match[2] + digits) * self._units[unit]
+            value = float(match[2] + digits) * self._units[unit]
         except ValueError:
-            raise ValueError("is not a number") from None
+            value = math.inf
+        if math.isinf(value):
+            raise ValueError("is not a number")
+        return value

@@ -33,7 +33,7 @@ def _folded(value: Any, verbatim: Collection[str]) -> Any:
 
 
 def read_settings(data: bytes, verbatim: Collection[str] = ()) -> dict[str, Any]:
-    """Give keys and words in lower case, and quoted numbers as numbers, but for the `verbatim` keys' values."""
+    """Give keys and words in lower case, and quoted numbers as numbers, but under the `verbatim` keys."""
     try:
         text = next(decodings(data, None))[0]
     except UnreadableError as error:

@@ -127,7 +127,9 @@ def _draw_hyetograph(axes: Axes, result: xr.Dataset) -> None:
     _time_axis(axes)
 
 
-def typhoon_forecast(result: xr.Dataset, observed: Tracks | None = None, title: str | None = None) -> Figure:
+def typhoon_forecast(
+    result: xr.Dataset, observed: Tracks | None = None, *, title: str | None = None
+) -> Figure:
     """Draw a forecast's track and cone on a coastline, beside its hyetograph.
 
     Parameters
@@ -156,11 +158,12 @@ def typhoon_forecast(result: xr.Dataset, observed: Tracks | None = None, title: 
     return figure
 
 
-def typhoon_scores(scores: pd.DataFrame, name: str = "model") -> Figure:
-    """Draw mean track error by lead: ``error_km``, and ``persistence_error_km`` if the table has it."""
+def typhoon_scores(scores: xr.Dataset | pd.DataFrame, *, name: str = "model") -> Figure:
+    """Draw the mean track errors of ``typhoon.scores``, or of a table with their names, by lead."""
     figure = Figure((6.5, 4.5), layout="constrained")
     axes = figure.subplots()
-    for column, colour, label in (("persistence_error_km", "0.5", "persistence"), ("error_km", BLUE, name)):
+    baselines = [(f"{kind}_error_km", "0.5", kind) for kind in ("baseline", "persistence")]
+    for column, colour, label in (*baselines, ("error_km", BLUE, name)):
         if column in scores:
             axes.plot(scores["lead_h"], scores[column], "o-", color=colour, label=label.replace("$", r"\$"))
     axes.set(xlabel="Lead (h)", ylabel="Mean error of position (km)", xticks=scores["lead_h"], ylim=(0, None))

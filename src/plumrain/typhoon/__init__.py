@@ -8,7 +8,7 @@ from ._fit import fit
 from ._fit_rain import fit_rain
 from ._forecast import forecast
 from ._gauge_checks import screen_gauges
-from ._hindcast import hindcast, track_scores
+from ._hindcast import hindcast, scores
 from ._models import load_rain_model, load_track_model
 from ._published_rain import PublishedRain
 from ._rain_climatology import RainClimatology
@@ -31,8 +31,8 @@ __all__ = [
     "load_rain_model",
     "load_track_model",
     "rain",
+    "scores",
     "screen_gauges",
     "state_at",
     "storm_state",
-    "track_scores",
 ]

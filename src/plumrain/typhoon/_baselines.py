@@ -9,6 +9,7 @@ from plumrain_kernels.constants import HOUR, KNOT
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.typhoon import LAT, LON, NORTH, WEST, TrackStatus, analogues, motion
 
+from .._kinds import require
 from ..errors import InputError
 from ..io import Tracks
 from ._state import later_changes, seconds, track_states
@@ -20,18 +21,18 @@ class Persistence(TrackModel):
 
     Parameters
     ----------
-    lead_h
+    leads_h
         The leads (h).
     """
 
     name = "persistence"
 
-    def __init__(self, lead_h: Sequence[int] = DEFAULT_LEADS) -> None:
-        self.lead_h = checked_leads(lead_h)
+    def __init__(self, leads_h: Sequence[int] = DEFAULT_LEADS) -> None:
+        self.leads_h = checked_leads(leads_h)
 
     def _changes(self, states: Floats, time: Floats) -> Floats:
-        changes = np.zeros((len(states), self.lead_h.size, 3))
-        changes[..., :2] = states[:, None, NORTH : WEST + 1] * (self.lead_h[:, None] * HOUR)
+        changes = np.zeros((len(states), self.leads_h.size, 3))
+        changes[..., :2] = states[:, None, NORTH : WEST + 1] * (self.leads_h[:, None] * HOUR)
         return changes
 
 
@@ -49,7 +50,7 @@ class Analogues(TrackModel):
         The most by which position (km), day of the year, heading (degrees) and speed (kt) may differ.
     fewest
         With fewer like storms at a lead, it gets NaN and the status ``too_few_analogues``.
-    lead_h
+    leads_h
         The leads (h).
     """
 
@@ -65,21 +66,22 @@ class Analogues(TrackModel):
         heading_degrees: float = 22.5,
         speed_kt: float = 5.0,
         fewest: int = 5,
-        lead_h: Sequence[int] = DEFAULT_LEADS,
+        leads_h: Sequence[int] = DEFAULT_LEADS,
     ) -> None:
+        require(archive, Tracks, "the archive", "io.read_tracks")
         if not (
             radius_km > 0 and days >= 0 and 0 <= heading_degrees <= 180 and speed_kt >= 0 and fewest >= 1
         ):
             raise InputError(
                 "the limits of an analogue must be above zero, and the heading at most 180 degrees"
             )
-        self.lead_h = checked_leads(lead_h)
+        self.leads_h = checked_leads(leads_h)
         states, status = track_states(archive)
         changes = later_changes(archive, states, self._leads)
         fixes = np.flatnonzero(status != TrackStatus.NO_MOTION)
         fixes = fixes[np.argsort(states[fixes, LAT], kind="stable")]
         # The last outcome may be interpolated towards a fix that came up to one gap later.
-        known = seconds(archive.time) + self.lead_h[-1] * HOUR + motion.LONGEST_GAP
+        known = seconds(archive.time) + self.leads_h[-1] * HOUR + motion.LONGEST_GAP
         self._archive = analogues.Archive(
             states[fixes, LAT],
             states[fixes, LON],
@@ -96,7 +98,7 @@ class Analogues(TrackModel):
         )
 
     def _changes(self, states: Floats, time: Floats) -> Floats:
-        changes = np.empty((len(states), self.lead_h.size, 3))
+        changes = np.empty((len(states), self.leads_h.size, 3))
 
         def work(cases: slice) -> None:
             analogues.analogue_changes(states[cases], time[cases], self._archive, changes[cases])

@@ -27,9 +27,9 @@ PAPER_PREDICTORS = ("La", "Lo", "V", "U", "V12", "U12", "W", "D")
 SEASONAL_PREDICTORS = (*PAPER_PREDICTORS[:-1], "sinD", "cosD")
 
 
-def predictand_names(lead_h: Integers) -> tuple[str, ...]:
+def predictand_names(leads_h: Integers) -> tuple[str, ...]:
     """Name displacement north (Y) and west (X) and change of wind (dW), lead after lead."""
-    return tuple(f"{part}{lead}" for lead in lead_h for part in ("Y", "X", "dW"))
+    return tuple(f"{part}{lead}" for lead in leads_h for part in ("Y", "X", "dW"))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,7 +42,7 @@ class CliperModel(TrackModel):
     ----------
     name
         What results call it.
-    lead_h
+    leads_h
         The leads (h).
     equations
         In degrees, knots and nautical miles.
@@ -57,7 +57,7 @@ class CliperModel(TrackModel):
     """
 
     name: str
-    lead_h: Integers
+    leads_h: Integers
     equations: Equations
     meridian: float
     region: Box | None = None
@@ -68,9 +68,9 @@ class CliperModel(TrackModel):
     def __post_init__(self) -> None:
         if self.equations.predictors not in (PAPER_PREDICTORS, SEASONAL_PREDICTORS):
             raise InputError(f"the predictors must be {PAPER_PREDICTORS} or {SEASONAL_PREDICTORS}")
-        if self.equations.predictands != predictand_names(self.lead_h):
+        if self.equations.predictands != predictand_names(self.leads_h):
             raise InputError(
-                f"the equations must be {', '.join(predictand_names(self.lead_h))}, in that order"
+                f"the equations must be {', '.join(predictand_names(self.leads_h))}, in that order"
             )
 
     @functools.cached_property
@@ -85,21 +85,21 @@ class CliperModel(TrackModel):
             equations.center * units,
             equations.scale * units,
             polynomial_terms(units.size, equations.degree),
-            equations.coefficients * np.tile(CHANGE_UNITS, self.lead_h.size)[:, None],
+            equations.coefficients * np.tile(CHANGE_UNITS, self.leads_h.size)[:, None],
         )
 
     def _changes(self, states: Floats, time: Floats) -> Floats:
-        model, changes = self.kernel_form, np.empty((len(states), 3 * self.lead_h.size))
+        model, changes = self.kernel_form, np.empty((len(states), 3 * self.leads_h.size))
         for_each_chunk(
             lambda cases: track.cliper_changes(states[cases], model, changes[cases]), len(states), 4096, 5e-7
         )
-        return changes.reshape(len(states), self.lead_h.size, 3)
+        return changes.reshape(len(states), self.leads_h.size, 3)
 
     def save(self, path: PathLike) -> None:
         """Write the model as JSON."""
         content = {
             "training": self.training,
-            "lead_h": self.lead_h,
+            "lead_h": self.leads_h,
             "region": self.region,
             "meridian": self.meridian,
             "equations": self.equations.to_dict(),
@@ -112,14 +112,14 @@ class CliperModel(TrackModel):
         """Read what `save` wrote. The model takes the file's name."""
 
         def build(stored: dict[str, Any]) -> CliperModel:
-            lead_h = checked_leads(stored_array(stored, "lead_h"))
+            leads_h = checked_leads(stored_array(stored, "lead_h"))
             return cls(
                 Path(path).stem,
-                lead_h,
+                leads_h,
                 Equations.from_dict(stored["equations"]),
                 float(stored_array(stored, "meridian", ())),
                 Box.checked(stored["region"]) if stored["region"] else None,
-                Spread.from_dict(stored["spread"], lead_h.size) if stored["spread"] else None,
+                Spread.from_dict(stored["spread"], leads_h.size) if stored["spread"] else None,
                 dict(stored["training"]),
             )
 

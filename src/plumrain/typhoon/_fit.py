@@ -10,6 +10,7 @@ from plumrain_kernels._types import Flags, Floats, Integers
 from plumrain_kernels.constants import KNOT
 from plumrain_kernels.typhoon import LAT, LON, WIND
 
+from .._kinds import require
 from .._notices import warn
 from ..errors import InputError
 from ..io import Tracks
@@ -30,22 +31,22 @@ def _enough(cases: Flags, storms: Integers) -> bool:
     return bool(cases.sum() >= _FEWEST_CASES and np.unique(storms[cases]).size >= _FEWEST_STORMS)
 
 
-def _smooth_over_leads(coefficients: Floats, lead_h: Integers) -> Floats:
+def _smooth_over_leads(coefficients: Floats, leads_h: Integers) -> Floats:
     """Blend each lead's mean velocity with its neighbours': leads screened apart draw a zigzag."""
-    rates = coefficients.reshape(lead_h.size, -1) / lead_h[:, None]
+    rates = coefficients.reshape(leads_h.size, -1) / leads_h[:, None]
     smooth = rates.copy()
-    for lead in range(1, lead_h.size if lead_h.size > 2 else 0):
-        near = slice(min(lead, lead_h.size - 2) - 1, lead + 2)
-        line = np.vander(lead_h[near] - lead_h[lead], 2)
+    for lead in range(1, leads_h.size if leads_h.size > 2 else 0):
+        near = slice(min(lead, leads_h.size - 2) - 1, lead + 2)
+        line = np.vander(leads_h[near] - leads_h[lead], 2)
         smooth[lead] = np.linalg.pinv(line)[1] @ rates[near]
-    return (smooth * lead_h[:, None]).reshape(coefficients.shape)
+    return (smooth * leads_h[:, None]).reshape(coefficients.shape)
 
 
 def _fit_equations(
     predictors: Floats,
     changes: Floats,
     storms: Integers,
-    lead_h: Integers,
+    leads_h: Integers,
     settings: dict[str, Any],
     advance: Callable[[], object],
 ) -> Equations:
@@ -73,11 +74,11 @@ def _fit_equations(
         advance()
     return Equations(
         SEASONAL_PREDICTORS,
-        predictand_names(lead_h),
+        predictand_names(leads_h),
         settings["degree"],
         center,
         scale,
-        _smooth_over_leads(np.vstack(rows), lead_h),
+        _smooth_over_leads(np.vstack(rows), leads_h),
     )
 
 
@@ -87,9 +88,9 @@ def measure(
     """Give a model's spread on some cases, and its mean error at each lead beside that of persistence."""
     time = np.zeros(len(states))
     errors = changes - model._changes(states, time)
-    plain_errors = changes - Persistence(model.lead_h.tolist())._changes(states, time)
+    plain_errors = changes - Persistence(model.leads_h.tolist())._changes(states, time)
     scores = []
-    for lead, hours in enumerate(model.lead_h):
+    for lead, hours in enumerate(model.leads_h):
         if (known := ~np.isnan(errors[:, lead, 0])).any():
             ours, plain = (np.hypot(*e[known, lead, :2].T).mean() / 1000 for e in (errors, plain_errors))
             row = {"error_km": round(ours, 1), "persistence_error_km": round(plain, 1)}
@@ -115,7 +116,7 @@ def fit(
     *,
     years: tuple[int, int] | None = None,
     box: Sequence[float] | None = None,
-    lead_h: Sequence[int] = DEFAULT_LEADS,
+    leads_h: Sequence[int] = DEFAULT_LEADS,
     degree: int = 3,
     min_pcr: float | None = None,
     progress: Callable[[int, int], object] | None = None,
@@ -133,7 +134,7 @@ def fit(
         The first and last season to use.
     box
         South, north, west and east (degrees): use only fixes that start inside.
-    lead_h
+    leads_h
         The leads (h). Those that too few storms lasted are dropped, with a warning.
     degree
         The highest degree of a term.
@@ -148,7 +149,8 @@ def fit(
     CliperModel
         Its ``training["scores"]`` has the mean error (km) on the storms held out, beside persistence.
     """
-    tracks, leads = tracks.select(years=years), checked_leads(lead_h)
+    require(tracks, Tracks, "tracks", "io.read_tracks")
+    tracks, leads = tracks.select(years=years), checked_leads(leads_h)
     states, _ = track_states(tracks)
     changes = later_changes(tracks, states, lead_seconds(leads))
     usable = ~np.isnan(states.sum(axis=1) + changes[:, 0, 0])

@@ -10,6 +10,7 @@ import xarray as xr
 from plumrain_kernels._types import Integers
 from plumrain_kernels.constants import HOUR, KNOT
 
+from .._kinds import require
 from .._notices import warn
 from ..errors import InputError
 from ..io import Tracks
@@ -108,6 +109,7 @@ def fit_rain(
     RainClimatology
         Its ``training["scores"]`` are of storm totals, leaving each storm out in turn.
     """
+    require(tracks, Tracks, "tracks", "io.read_tracks")
     if len(centre) != 2 or not (abs(centre[0]) <= 80 and abs(centre[1]) <= 360):
         raise InputError(
             f"the centre {tuple(centre)} is not a latitude (to 80) and a longitude; are they swapped?"
@@ -125,7 +127,7 @@ def fit_rain(
     if form not in forms:
         raise InputError(f"the form is {form!r}; it must be harmonic or kernel")
     lat, lon = float(centre[0]), float(centre[1]) % 360
-    gauges, faults = screen_gauges(gauges, most_mm)
+    gauges, faults = screen_gauges(gauges, most_mm=most_mm)
     basin = basin_mean(gauges)
     if basin.empty:
         raise InputError("the gauges hold no valid value")

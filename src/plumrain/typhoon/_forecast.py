@@ -193,9 +193,9 @@ def forecast(
         "start_wind_kt": ((), states[:, WIND] / KNOT),
         "status": ((), status),
     }
-    axes: dict[str, Any] = {"lead_h": model.lead_h}
+    axes: dict[str, Any] = {"lead_h": model.leads_h}
     if basin:
-        axes["hour"] = basin._hours(model.lead_h[-1])
+        axes["hour"] = basin._hours(model.leads_h[-1])
         variables |= _rain(basin, states, time, _paths(states, leads, positions), axes["hour"] * HOUR)
     if members and model.spread:
         axes["member"] = np.arange(members)

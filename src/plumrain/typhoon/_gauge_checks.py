@@ -52,7 +52,7 @@ def _blocked(depths: Floats) -> Flags:
     return blocked
 
 
-def screen_gauges(gauges: xr.DataArray, most_mm: float = MOST_MM) -> tuple[xr.DataArray, pd.DataFrame]:
+def screen_gauges(gauges: xr.DataArray, *, most_mm: float = MOST_MM) -> tuple[xr.DataArray, pd.DataFrame]:
     """Remove faulty values from one basin's hourly gauges.
 
     A value is faulty if it is ``negative``; ``too_large``, over `most_mm`; a ``spike``, over 50 mm and ten

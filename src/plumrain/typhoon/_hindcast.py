@@ -1,7 +1,6 @@
 """Forecast from every fix of an archive, and score the forecasts."""
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from plumrain_kernels._types import Codes, Floats
@@ -10,12 +9,20 @@ from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.typhoon import motion
 
 from .._files import PathLike
-from .._results import labelled
+from .._kinds import require, require_result
+from .._results import describe, labelled
 from ..io import Tracks
 from ._labels import LABELS
 from ._models import load_track_model
 from ._state import later_fixes, seconds, track_states
 from ._track_model import TrackModel
+
+_SCORES = {
+    "cases": describe("number of forecasts scored"),
+    "error_km": describe("mean error of position", "km"),
+    "baseline_error_km": describe("the baseline's, on the same cases", "km"),
+    "in_cone": describe("share of the positions within the cone", "1"),
+}
 
 
 def _distances_km(*coordinates: Floats) -> Floats:
@@ -51,6 +58,7 @@ def hindcast(
         ``lon`` (degrees) and ``wind_kt``; the same with ``obs_``, NaN once the storm has ended; and
         ``error_km``.
     """
+    require(tracks, Tracks, "tracks", "io.read_tracks")
     model, tracks = load_track_model(model), tracks if years is None else tracks.select(years=years)
     states, status = track_states(tracks)
     _, (lat, lon, wind), status = model._run(states, seconds(tracks.time), status)
@@ -78,7 +86,7 @@ def hindcast(
         {
             "storm": ("case", tracks.storm[tracks.storm_index]),
             "time": ("case", tracks.time),
-            "lead_h": model.lead_h,
+            "lead_h": model.leads_h,
         },
     )
     if model.spread:
@@ -86,7 +94,7 @@ def hindcast(
     return labelled(result, LABELS, model=model.name, years=years)
 
 
-def track_scores(result: xr.Dataset, baseline: xr.Dataset | None = None) -> pd.DataFrame:
+def scores(result: xr.Dataset, baseline: xr.Dataset | None = None) -> xr.Dataset:
     """Score a hindcast at each lead.
 
     Parameters
@@ -98,10 +106,11 @@ def track_scores(result: xr.Dataset, baseline: xr.Dataset | None = None) -> pd.D
 
     Returns
     -------
-    pandas.DataFrame
-        ``lead_h``, the number of ``cases``, the mean ``error_km``, ``baseline_error_km`` if there is a
+    xarray.Dataset
+        By ``lead_h``: the number of ``cases``, the mean ``error_km``, ``baseline_error_km`` if there is a
         baseline, and the share ``in_cone`` if the model has one.
     """
+    require_result(result, ["error_km"], "typhoon.hindcast")
     error = result["error_km"]
     columns = {}
     if baseline is not None:
@@ -110,10 +119,6 @@ def track_scores(result: xr.Dataset, baseline: xr.Dataset | None = None) -> pd.D
         columns["baseline_error_km"] = error.copy(data=other).where(error.notnull()).mean("case")
     if "cone_km" in result:
         columns["in_cone"] = (error <= result["cone_km"]).where(error.notnull()).mean("case")
-    columns = {
-        "lead_h": error["lead_h"],
-        "cases": error.count("case"),
-        "error_km": error.mean("case"),
-        **columns,
-    }
-    return pd.DataFrame({name: column.values for name, column in columns.items()})
+    columns = {"cases": error.count("case"), "error_km": error.mean("case"), **columns}
+    found = {name: ("lead_h", column.values) for name, column in columns.items()}
+    return labelled(xr.Dataset(found, {"lead_h": error["lead_h"].variable}), _SCORES)

@@ -11,6 +11,7 @@ from plumrain_kernels.constants import KNOT
 from plumrain_kernels.typhoon import DAY_OF_YEAR, LON, NORTH, WIND, TrackStatus, motion, track
 
 from .._inputs import as_time, broadcast, in_unit
+from .._kinds import require
 from .._lazy import by_chunks, is_lazy
 from ..errors import InputError
 from ..io import Tracks
@@ -144,6 +145,7 @@ def state_at(tracks: Tracks, time: Any = None, storm: str | None = None) -> xr.D
     xarray.Dataset
         As from `storm_state`, with the ``storm`` and a ``status``.
     """
+    require(tracks, Tracks, "tracks", "io.read_tracks")
     tracks = tracks.select(storm)
     if time is None:
         fixes = tracks.offsets[1:] - 1

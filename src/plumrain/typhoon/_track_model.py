@@ -46,9 +46,9 @@ class Box(NamedTuple):
         return f"{self.south:g} to {self.north:g}°N, {self.west:g} to {self.east:g}°E"
 
 
-def checked_leads(lead_h: Sequence[int] | Floats) -> Integers:
+def checked_leads(leads_h: Sequence[int] | Floats) -> Integers:
     """Refuse leads that a track cannot be drawn through."""
-    leads = np.asarray(lead_h, np.float64)
+    leads = np.asarray(leads_h, np.float64)
     steps = np.diff(leads, prepend=0) if leads.ndim == 1 else np.array([])
     if (
         not steps.size
@@ -58,9 +58,9 @@ def checked_leads(lead_h: Sequence[int] | Floats) -> Integers:
     return leads.astype(np.int64)
 
 
-def lead_seconds(lead_h: Integers) -> Floats:
+def lead_seconds(leads_h: Integers) -> Floats:
     """Give leads as the kernels take them."""
-    return HOUR * lead_h.astype(np.float64)
+    return HOUR * leads_h.astype(np.float64)
 
 
 class Positions(NamedTuple):
@@ -87,7 +87,7 @@ class TrackModel(abc.ABC):
     """A way to forecast a track."""
 
     name: str
-    lead_h: Integers
+    leads_h: Integers
     spread: Spread | None = None
     region: Box | None = None
     _needs_wind = False
@@ -97,7 +97,7 @@ class TrackModel(abc.ABC):
     @property
     def _leads(self) -> Floats:
         """The leads in seconds."""
-        return lead_seconds(self.lead_h)
+        return lead_seconds(self.leads_h)
 
     @abc.abstractmethod
     def _changes(self, states: Floats, time: Floats) -> Floats:
@@ -124,4 +124,4 @@ class TrackModel(abc.ABC):
         return changes, positions, status
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__} {self.name}: {self.lead_h[0]} to {self.lead_h[-1]} h>"
+        return f"<{type(self).__name__} {self.name}: {self.leads_h[0]} to {self.leads_h[-1]} h>"

@@ -12,6 +12,7 @@ from plumrain_kernels.typhoon import closest_approach, motion
 from plumrain_kernels.typhoon import rain as kernels
 
 from .._files import PathLike
+from .._kinds import require
 from .._results import labelled
 from ..io import Tracks
 from ._labels import LABELS
@@ -74,8 +75,9 @@ def rain(
     -------
     xarray.Dataset
         By ``case`` (a ``storm`` and the ``time`` at which an hour ends): ``rain_mm``, the storm's ``lat``,
-        ``lon`` and ``distance_km``, and the ``rain_status``. It is empty if no storm comes near.
+        ``lon`` and ``distance_km``, and the ``status``. It is empty if no storm comes near.
     """
+    require(tracks, Tracks, "tracks", "io.read_tracks")
     model, tracks = load_rain_model(rain_model), tracks.select(years=years)
     blocks = [np.empty((0, 7))]
     for storm, path, when, fixes, relative in passages(tracks, model.lat, model.lon, model.radius_km):
@@ -91,7 +93,7 @@ def rain(
         )
     storms, times, *values, codes = np.concatenate(blocks).T
     variables = dict(
-        zip(("rain_mm", "lat", "lon", "distance_km"), values, strict=True), rain_status=codes.astype(np.int8)
+        zip(("rain_mm", "lat", "lon", "distance_km"), values, strict=True), status=codes.astype(np.int8)
     )
     coordinates = {
         "storm": tracks.storm[storms.astype(int)],
@@ -102,7 +104,7 @@ def rain(
     )
     return labelled(
         result,
-        LABELS,
+        LABELS | {"status": LABELS["rain_status"]},
         rain_model=model.name,
         centre=(model.lat, model.lon),
         radius_km=model.radius_km,

@@ -11,6 +11,7 @@ from plumrain_kernels.constants import DRY_GAS_CONSTANT, EARTH_RADIUS, GRAVITY
 from plumrain_kernels.sounding.on_levels import on_levels
 from plumrain_kernels.zonal import successive_corrections
 
+from .._kinds import require
 from .._notices import warn
 from .._results import describe
 from ..errors import InputError
@@ -143,6 +144,7 @@ def analyse(
         Like ``plumrain.io.read_grid``'s: ``height``, ``temperature``, ``dewpoint`` and the winds on the
         levels, with ``sea_level_pressure``, the lowest winds, and ``nearest_station_km``.
     """
+    require(soundings, Soundings, "soundings", "io.read_soundings")
     if method not in _SCALES:
         raise InputError(f"the method is {method!r}; it must be barnes or cressman")
     lat, lon = np.atleast_2d(*(grid.positions() if isinstance(grid, ProjectedGrid) else grid))

@@ -13,6 +13,7 @@ from plumrain_kernels._types import Floats
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.zonal import Nests, expand_nests, nests_from
 
+from .._kinds import require_result
 from .._lazy import by_chunks, is_lazy
 from .._results import describe, labelled
 from ..errors import InputError
@@ -184,6 +185,7 @@ def rebuild(expansion: xr.Dataset, nest: int = 1) -> xr.DataArray:
 
     `expansion` is from `expand`. Terms that have been dropped from it count as zero.
     """
+    require_result(expansion, ["coefficient"], "zonal.expand")
     settings = json.loads(expansion.attrs.get("parameters", "{}"))
     if not 1 <= nest <= len(settings.get("nests", ())):
         raise InputError(f"the expansion has no nest {nest}, or has lost the attributes that expand gave it")

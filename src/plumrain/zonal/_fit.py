@@ -9,6 +9,7 @@ import xarray as xr
 from plumrain_kernels._types import Floats
 
 from .._files import PathLike
+from .._kinds import require
 from .._model_file import plain
 from ..errors import InputError
 from ..io import Soundings
@@ -106,6 +107,7 @@ def fit(
     start, end
         Use only cases whose fields and rain are both stamped within these times.
     """
+    require(fields, xr.Dataset | Soundings, "fields", "io.read_grid or io.read_soundings")
     choices, notes = load_configuration(configuration), list[str]()
     zones = zone_means(rain, choices.zones, choices.lat_range)
     if empty := zones["zone"].values[zones["places"] == 0].tolist():

@@ -12,6 +12,7 @@ from plumrain_kernels._types import Codes, Flags, Floats, Integers
 
 from .._files import PathLike
 from .._inputs import as_time
+from .._kinds import require
 from .._lazy import by_windows, is_lazy
 from .._results import describe, describe_status, labelled
 from ..errors import InputError
@@ -130,22 +131,22 @@ def _deferred(model: ZonalModel, grid: xr.Dataset, start: Any, end: Any) -> xr.D
         "type": ((), np.int64),
         "rain_mm": (model.climatology.shape, np.float64),
     }
-    found = by_windows(functools.partial(forecast, model), grid, time, needed_for, kinds)
+    found = by_windows(functools.partial(forecast, model=model), grid, time, needed_for, kinds)
     return as_dataset(model, time, *found.values())
 
 
 def forecast(
-    model: ZonalModel | PathLike, fields: xr.Dataset | Soundings, *, start: Any = None, end: Any = None
+    fields: xr.Dataset | Soundings, model: ZonalModel | PathLike, *, start: Any = None, end: Any = None
 ) -> xr.Dataset:
     """Forecast each zone's rain from every time of the fields, using that time's maps and the day before's.
 
     Parameters
     ----------
-    model
-        From `fit`, or its file.
     fields
         From ``plumrain.io.read_grid`` with ``others=True``, on any grid that covers the model's, or
         soundings.
+    model
+        From `fit`, or its file.
     start, end
         Use only fields stamped within these times.
 
@@ -154,6 +155,7 @@ def forecast(
     xarray.Dataset
         ``rain_mm`` by ``time``, ``lead_h`` and ``zone``; and by ``time``, the ``status`` and the ``type``.
     """
+    require(fields, xr.Dataset | Soundings, "fields", "io.read_grid or io.read_soundings")
     model = load_model(model)
     if is_lazy(fields):
         return _deferred(model, model.layout.gridded(fields), start, end)

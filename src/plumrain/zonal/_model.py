@@ -139,6 +139,11 @@ class ZonalModel:
         }
         _model_file.save_model(path, _KIND, content)
 
+    @classmethod
+    def load(cls, path: PathLike) -> "ZonalModel":
+        """Read what `save` wrote."""
+        return _model_file.load_model(path, _KIND, _build)
+
 
 def _build(stored: dict[str, Any]) -> ZonalModel:
     leads, gain, lat = (
@@ -186,5 +191,5 @@ def _build(stored: dict[str, Any]) -> ZonalModel:
 
 
 def load_model(model: PathLike | ZonalModel) -> ZonalModel:
-    """Read what `ZonalModel.save` wrote."""
-    return model if isinstance(model, ZonalModel) else _model_file.load_model(model, _KIND, _build)
+    """Give a model from its JSON file."""
+    return model if isinstance(model, ZonalModel) else ZonalModel.load(model)

@@ -9,6 +9,7 @@ import xarray as xr
 from plumrain_kernels._types import Floats
 
 from .._files import PathLike
+from .._kinds import require
 from .._notices import warn
 from .._results import describe, labelled
 from ..errors import InputError
@@ -68,9 +69,9 @@ def _scores(
 
 
 def verify(
-    model: ZonalModel | PathLike,
     fields: xr.Dataset | Soundings,
     rain: xr.DataArray,
+    model: ZonalModel | PathLike,
     *,
     start: Any = None,
     end: Any = None,
@@ -80,8 +81,8 @@ def verify(
 
     Parameters
     ----------
-    model, fields, rain
-        As for `forecast` and `fit`.
+    fields, rain, model
+        As for `fit` and `forecast`.
     start, end
         Score cases whose fields and rain are both stamped within these times. With neither, those after
         the training sample, if there are any.
@@ -94,6 +95,7 @@ def verify(
         What `forecast` gives, with ``observed_mm``. By ``lead_h``: ``cases``, ``skill`` against the training
         mean, ``persistence_skill``, the paper's ``s1``, ``s2``, ``q1`` and ``q2``, and ``threat`` scores.
     """
+    require(fields, xr.Dataset | Soundings, "fields", "io.read_grid or io.read_soundings")
     model = load_model(model)
     grid, zones = model.layout.gridded(fields), zone_means(rain, model.gain.shape[2], model.lat_range)
     time, (first, last) = (
@@ -118,7 +120,7 @@ def verify(
         message = f"{overlap:,} of {kept.sum():,} times are in the training span, so the scores flatter"
         warn(message)
     needed = needed_for(time[kept], time)
-    result, time = forecast(model, grid.isel(time=needed)).sel(time=time[kept]), time[kept]
+    result, time = forecast(grid.isel(time=needed), model).sel(time=time[kept]), time[kept]
     observed = np.where(scored[kept, :, None], rain_at(time, model.leads_h), np.nan)
     before = rain_at(
         time, model.leads_h - model.period_h * np.maximum(np.ceil(model.leads_h / model.period_h), 1)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from plumrain_kernels._types import Floats
 
 from .._inputs import in_unit
+from .._kinds import require
 from .._results import describe
 from ..errors import InputError
 from ..io._times import commonest_step
@@ -43,6 +44,7 @@ def zone_means(rain: xr.DataArray, zones: int = 7, lat_range: Sequence[float] | 
         By ``time`` and ``zone``. A zone with no data is interpolated from its neighbours, unless over half
         of the zones that ever have data lack it then, which leaves that time NaN.
     """
+    require(rain, xr.DataArray, "rain", "io.read_rain")
     if "time" not in rain.dims or "lat" not in rain.coords or rain["time"].dtype.kind != "M":
         raise InputError("the rain must be by time, with a lat for each place; see plumrain.io.read_rain")
     if not 1 <= zones <= MOST_ZONES:

@@ -14,9 +14,8 @@ from ...budget._arrays import array_of, check_size, launches_of
 from ...errors import InputError
 from ...io._grid.windows import windows
 from ...io._problems import Log
-from ...io._sounding.read import SoundingReader
 from .._workers import Piece
-from .job import Job, Tables, on_window, sounding_pieces, window_piece
+from .job import Job, SoundingJob, Tables, on_window, window_piece
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -47,26 +46,15 @@ class _Budget(Job):
 
 
 @dataclasses.dataclass(kw_only=True)
-class SoundingBudget(_Budget):
+class SoundingBudget(SoundingJob, _Budget):
     """Keeps the launches in the box, on the common levels."""
 
-    wanted = "sounding"
     step_hpa: float = 25.0
     grouping: Any = "auto"
     interval_h: float | None = None
-    stations: Any = None
-    month: str | None = None
-    encoding: str | None = None
-
-    def __post_init__(self) -> None:
-        self._reader = SoundingReader(self.stations, self.month, self.encoding)
-        self.stations = self._reader.places
-
-    def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
-        return sounding_pieces(paths, log)
 
     def work(self, payload: Any, log: Log) -> dict[str, xr.Dataset]:
-        if (soundings := self._reader.bundle(payload, log)) is None:
+        if (soundings := self.reader.bundle(payload, log)) is None:
             return {}
         return {"result": launches_of(soundings, self.box, self.step_hpa, self.top_hpa)}
 

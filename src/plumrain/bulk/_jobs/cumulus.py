@@ -76,8 +76,7 @@ class Cumulus(Job):
     def _test(self, forcing: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
         forcing = forcing if self.levels is None else cumulus.regrid(forcing, self.levels)
         result = cumulus.semi_prognostic(forcing, self.scheme)
-        scores = {name: ("source", [value]) for name, value in cumulus.scores(result, self.skip).items()}
-        return result, xr.Dataset(scores, {"source": [forcing.attrs["source"]]})
+        return result, cumulus.scores(result, skip=self.skip).expand_dims(source=[forcing.attrs["source"]])
 
     def work(self, payload: Any, log: Log) -> dict[str, xr.Dataset]:
         if not self.each:

@@ -16,9 +16,8 @@ from ...errors import InputError
 from ...io._grid.read import grid_at
 from ...io._grid.windows import Window, windows
 from ...io._problems import Log
-from ...io._sounding.read import SoundingReader
 from .._workers import Piece
-from .job import Job, Tables, on_window, sounding_pieces, window_piece
+from .job import Job, SoundingJob, Tables, on_window, window_piece
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -35,25 +34,14 @@ class _Hail(Job):
 
 
 @dataclasses.dataclass(kw_only=True)
-class SoundingHail(_Hail):
+class SoundingHail(SoundingJob, _Hail):
     """Also gives the tables ``cleaning``, and ``profile`` for a piece with one sounding."""
 
-    dim, wanted = "sounding", "sounding"
+    dim = "sounding"
     station: str | None = None
-    stations: Any = None
-    month: str | None = None
-    encoding: str | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._reader = SoundingReader(self.stations, self.month, self.encoding)
-        self.stations = self._reader.places
-
-    def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
-        return sounding_pieces(paths, log)
 
     def work(self, payload: Any, log: Log) -> dict[str, xr.Dataset]:
-        if (soundings := self._reader.bundle(payload, log)) is None:
+        if (soundings := self.reader.bundle(payload, log)) is None:
             return {}
         keep = soundings.matches(self.station, self.time)
         tables = {"counts": xr.Dataset({"seen": keep.size})}

@@ -12,7 +12,7 @@ import xarray as xr
 from ...errors import InputError
 from ...io._grid.windows import WINDOW_VALUES, Window
 from ...io._problems import Log
-from ...io._sounding.read import cut_between_soundings
+from ...io._sounding.read import SoundingReader, cut_between_soundings
 from ...io._sources import bundles
 from .._workers import Piece
 
@@ -28,6 +28,10 @@ class Job(abc.ABC):
     dim: ClassVar[str]
     wanted: ClassVar[str]
 
+    def __post_init__(self) -> None:
+        """Check the options and load the models, before any input is read."""
+        return
+
     @abc.abstractmethod
     def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
         """Cut the input, in a way that depends on nothing else."""
@@ -41,10 +45,23 @@ class Job(abc.ABC):
         return None
 
 
-def sounding_pieces(paths: list[Path], log: Log) -> Iterator[Piece]:
-    """Yield sounding files, a few small ones or part of a long one at a time."""
-    for bundle in bundles(paths, log, cut_between_soundings):
-        yield Piece(bundle[0].source, bundle, alone=len(bundle[-1].head) > 2**26)
+@dataclasses.dataclass(kw_only=True)
+class SoundingJob(Job):
+    """A job whose pieces are sounding files: a few small ones, or part of a long one."""
+
+    wanted = "sounding"
+    stations: Any = None
+    month: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.reader = SoundingReader(self.stations, self.month, self.encoding)
+        self.stations = self.reader.places
+
+    def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
+        for bundle in bundles(paths, log, cut_between_soundings):
+            yield Piece(bundle[0].source, bundle, alone=len(bundle[-1].head) > 2**26)
 
 
 def window_piece(window: Window) -> Piece:

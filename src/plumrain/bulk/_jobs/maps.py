@@ -16,12 +16,11 @@ from ...errors import InputError
 from ...io import Soundings
 from ...io._grid.windows import Times, windows
 from ...io._problems import Log
-from ...io._sounding.read import SoundingReader
 from ...io._sounding.soundings import join
 from ...zonal._forecast import between
 from ...zonal._predictors import needed_for
 from .._workers import Piece
-from .job import Job, on_window, sounding_pieces, window_piece
+from .job import Job, SoundingJob, on_window, window_piece
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -77,7 +76,7 @@ class _Zonal(Job):
         self.model = zonal.load_model(self.model)
 
     def _forecast(self, fields: xr.Dataset | Soundings) -> xr.Dataset:
-        return zonal.forecast(self.model, fields, start=self.start, end=self.end)
+        return zonal.forecast(fields, self.model, start=self.start, end=self.end)
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -99,21 +98,12 @@ class GridZonal(_Zonal):
 
 
 @dataclasses.dataclass(kw_only=True)
-class SoundingZonal(_Zonal):
+class SoundingZonal(SoundingJob, _Zonal):
     """One piece, since any file may hold a station that a map needs."""
 
-    wanted = "sounding"
-    stations: Any = None
-    month: str | None = None
-    encoding: str | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._reader = SoundingReader(self.stations, self.month, self.encoding)
-        self.stations = self._reader.places
-
     def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
-        read = (self._reader.bundle(piece.payload, log) for piece in sounding_pieces(paths, log))
+        files = super().pieces(paths, log)
+        read = (self.reader.bundle(piece.payload, log) for piece in files)
         if batches := [batch for batch in read if batch is not None]:
             yield Piece("the soundings", join(batches), alone=True)
 

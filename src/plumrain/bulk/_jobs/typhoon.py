@@ -60,8 +60,8 @@ class Hindcast(_Storms):
 
     def _tables(self, tracks: Tracks) -> dict[str, xr.Dataset]:
         result = typhoon.hindcast(tracks, self.model)
-        baseline = typhoon.hindcast(tracks, typhoon.Persistence(self.model.lead_h.tolist()))
-        scores = typhoon.track_scores(result, baseline).set_index("lead_h").fillna(0)
+        baseline = typhoon.hindcast(tracks, typhoon.Persistence(self.model.leads_h.tolist()))
+        scores = typhoon.scores(result, baseline).to_dataframe().fillna(0)
         sums = scores.mul(scores["cases"], axis=0).assign(cases=scores["cases"])
         return {"result": result, "scores": xr.Dataset.from_dataframe(sums)}
 

@@ -177,7 +177,7 @@ def _convergence() -> Section:
 def _zonal() -> Section:
     fields, rain = idealised.zonal_case(500)
     scores = zonal.verify(
-        zonal.fit(fields, rain, end=fields["time"].values[349]), fields, rain, thresholds_mm=[2, 5]
+        fields, rain, zonal.fit(fields, rain, end=fields["time"].values[349]), thresholds_mm=[2, 5]
     )
     table = [["Lead (h)", "Days not fitted on", "Skill against climatology"]]
     for lead in scores["lead_h"].values:

@@ -76,7 +76,7 @@ def fit_rain(
             )
         model.save(out)
         if faults_out:
-            output.write_csv(faults_out, typhoon.screen_gauges(depths, most_mm)[1])
+            output.write_csv(faults_out, typhoon.screen_gauges(depths, most_mm=most_mm)[1])
         if plot:
             from ... import plots
 
@@ -138,4 +138,4 @@ def rain(
                 output.print_table(totals, {"closest_km": 0})
             if totals.empty:
                 say(f"note: no storm comes within {model.radius_km:g} km of {model.lat:g}N {model.lon:g}E")
-            _archives.count_statuses(results, "hours", "rain_status")
+            _archives.count_statuses(results, "hours")

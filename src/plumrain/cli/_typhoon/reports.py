@@ -195,7 +195,7 @@ def hindcast_scores(results: Archive) -> tuple[pd.DataFrame, Any]:
 def rain_rows(result: xr.Dataset) -> pd.DataFrame:
     """Give a row for each storm and hour."""
     columns = {name: result[name].values for name in ("storm", "time", "rain_mm", "distance_km")}
-    return pd.DataFrame(columns | {"status": status_names(result["rain_status"])})
+    return pd.DataFrame(columns | {"status": status_names(result["status"])})
 
 
 def storm_totals(rows: pd.DataFrame) -> pd.DataFrame:

@@ -59,7 +59,7 @@ def fit(
         if plot:
             from ... import plots
 
-            output.save_figure(plot, plots.typhoon_scores(scores, out.stem))
+            output.save_figure(plot, plots.typhoon_scores(scores, name=out.stem))
         if as_json:
             print(output.as_json(training), end="")
             return
@@ -111,7 +111,7 @@ def hindcast(
             if plot:
                 from ... import plots
 
-                output.save_figure(plot, plots.typhoon_scores(scores, chosen.name))
+                output.save_figure(plot, plots.typhoon_scores(scores, name=chosen.name))
             if as_json:
                 _archives.print_json(map(reports.hindcast_rows, results))
             else:

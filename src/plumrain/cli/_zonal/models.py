@@ -193,7 +193,7 @@ def verify(
             _read_rain(rain, stations, rain_scale, utc_offset, encoding, run),
         )
         source = read_fields(fields, stations, month, encoding, run)
-        result = zonal.verify(fitted, source, depths, start=start, end=end, thresholds_mm=thresholds)
+        result = zonal.verify(source, depths, fitted, start=start, end=end, thresholds_mm=thresholds)
         table = result.drop_dims(["time", "zone", "threshold_mm"]).to_dataframe().reset_index()
         plain = list(table)
         for threshold in result["threshold_mm"].values:

@@ -30,7 +30,9 @@ def read(document: Document, text: str, log: Log) -> Iterator[Reports]:
             rows.append([float(cell) for cell in cells])
         elif cells and rows:
             log.note(document.source, number, "is not five numbers; row left out")
-    if len(rows) < 2 or not (500 <= rows[0][0] <= 1100 and 200 <= rows[0][1] <= 400):
+    if len(rows) < 2 or not (
+        500 <= rows[0][0] <= 1100 and 200 <= rows[0][1] <= 400 and 0 <= rows[0][2] < 100
+    ):
         raise UnreadableError("looks like a CM1 sounding, but does not start with hPa, θ in K and g/kg", 1)
     aloft = sorted(row for row in rows[1:] if 0 <= row[0] < 1e5 and 100 < row[1] < 1e4 and 0 <= row[2] < 100)
     if len(aloft) < len(rows) - 1:

@@ -147,7 +147,9 @@ def assemble(storms: Sequence[Storm], log: Log, seen: Seen | None = None) -> Tra
         "a wind of {wind:.0f} kt cannot be; taken as missing",
     )
     wind[(wind <= 0) | (wind > STRONGEST_KT)] = np.nan
-    fixes[LON] = np.round(fixes[LON] % 360, 10) % 360  # rounding makes -170.1 and 189.9 the same
+    fixes[LON] = (
+        np.round(np.where(sound, fixes[LON], 0) % 360, 10) % 360
+    )  # rounding makes -170.1 and 189.9 the same
 
     order = np.flatnonzero(sound)
     if ((np.diff(fixes[TIME, order]) < 0) & (np.diff(owner[order]) == 0)).any():

@@ -1,0 +1,54 @@
+"""How the manual and the README show the timings."""
+
+import pandas as pd
+
+from ..tables import figure
+
+#: For each case: its work, what one unit of it is, and the peer that the README names, if any.
+CASES = {
+    "screening": ("Screening 10 of 164 terms on 2,000 cases", None, "scikit-learn's OMP"),
+    "hindcast": ("Unzip, read and hindcast 60,755 typhoon fixes", None, "pandas, parsing the rows alone"),
+    "parcel": ("Mixed parcel, LFC and CAPE", "sounding", "SHARPlib"),
+    "igra": ("Read, convert and clean IGRA2", "sounding", "pandas, parsing the rows alone"),
+    "cumulus": ("Arakawa–Schubert on 38 levels", "column", "climt's Emanuel scheme, in Fortran"),
+    "budget": ("Budget of 4 stations at 12 times", "member", "batched NumPy"),
+    "pulse": ("Convergence for 8 h, to 1e-6", "parcel", "numbalsoda's DOP853"),
+    "corrector": ("The same by the predictor–corrector, to 1e-3", "parcel", None),
+    "expansion": ("315 Chebyshev coefficients of 15 × 15", "field", "NumPy"),
+}
+#: These do less than the whole of the job that the README names.
+_PARTIAL = ("memory traffic alone", "pandas.read_csv, 9 columns")
+
+
+def _time(result):
+    unit = CASES[result["case"]][1]
+    return (
+        f"{figure(result['ours_us'])} µs a {unit}"
+        if unit
+        else f"{figure(result['ours_us'] * result['cases'] / 1000)} ms"
+    )
+
+
+def full(results):
+    rows = []
+    for result in results:
+        own = [
+            f"`{result['case']}`",
+            CASES[result["case"]][0],
+            _time(result),
+            f"{result['two_thread_speedup']:.1f}×",
+        ]
+        for peer, time in result["peers_us"].items():
+            rows.append([*own, peer, figure(time / result["ours_us"])])
+            own = [""] * 4
+    return pd.DataFrame(rows, columns=["Case", "Work", "plumrain", "Two threads", "Peer", "Its time / ours"])
+
+
+def headline(results):
+    """Compare each case with its fastest peer."""
+    rows = []
+    for result in results:
+        work, _, peer = CASES[result["case"]]
+        fastest = min(time for name, time in result["peers_us"].items() if name not in _PARTIAL)
+        rows += [(work, _time(result), f"{figure(fastest / result['ours_us'])}× {peer}")] * bool(peer)
+    return pd.DataFrame(rows, columns=["Work", "On one thread", "Speed against the fastest peer"])
