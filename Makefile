@@ -17,7 +17,7 @@ lint: .venv/.has-lint
 
 # Runs each benchmark once, to show that it works. docs/benchmarks.md has the commands that measure.
 bench: .venv/.has-bench .venv/.has-test
-	$(BIN)/pytest benches --benchmark-disable -q
+	$(BIN)/pytest benches --benchmark-disable -q -p no:cacheprovider
 	$(BIN)/asv machine --yes > /dev/null
 	$(BIN)/asv run --quick --python=same --show-stderr
 

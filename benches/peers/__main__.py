@@ -3,6 +3,8 @@
 import argparse
 import importlib
 import json
+import os
+import sys
 import warnings
 
 from threadpoolctl import threadpool_limits
@@ -47,6 +49,9 @@ def main():
     if arguments.write and arguments.case:
         parser.error("--write takes all cases")
     warnings.simplefilter("ignore", plumrain.PlumrainWarning)
+    # numbalsoda's Fortran writes to standard output, so the results get a copy of it to themselves.
+    sys.stdout = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
     results = [measure(case) for case in ([arguments.case] if arguments.case else pages.CASES)]
     if arguments.json:
         print(json.dumps(results[0] if arguments.case else results))

@@ -1,4 +1,4 @@
-"""Whole commands on small invented input, start-up included: with an empty cache, and then with a warm one."""
+"""Whole commands on small invented input, start-up included: with an empty cache, then a warm one."""
 
 import tempfile
 from pathlib import Path

@@ -12,6 +12,13 @@ from ._cache import DigestCache, cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+class _Twin(CPUDispatcher):  # type: ignore[misc]
+    """Compiles once for all constant arguments of a type, and not once for each value."""
+
+    def get_call_template(self, arguments: Any, named: Any) -> Any:
+        return super().get_call_template(tuple(map(numba.types.unliteral, arguments)), named)
+
+
 class _Kernel(CPUDispatcher):  # type: ignore[misc]
     """A dispatcher for calls from Python. Compiled callers are sent to its twin, which has no Python wrapper.
 
@@ -19,7 +26,7 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
     """
 
     def __init__(self, py_func: Any, locals: Any = None, targetoptions: Any = None) -> None:
-        self.twin = CPUDispatcher(py_func, {}, targetoptions | {"no_cpython_wrapper": True})
+        self.twin = _Twin(py_func, {}, targetoptions | {"no_cpython_wrapper": True})
         super().__init__(py_func, {}, targetoptions)
 
     @property

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from plumrain_kernels._types import Floats
+from plumrain_kernels.constants import DAY, HOUR
 
 from .errors import InputError
 
@@ -47,6 +48,13 @@ _PLAIN = {
     ("degC", "K"): (1.0, 273.15),
     ("%", "1"): (0.01, 0.0),
     ("kg kg-1", "1"): (1.0, 0.0),
+    ("W/m2", "W m-2"): (1.0, 0.0),
+    ("g/kg", "kg kg-1"): (1e-3, 0.0),
+    ("mm/hour", "mm day-1"): (24.0, 0.0),
+    ("hPa/hour", "Pa s-1"): (100 / HOUR, 0.0),
+    ("K/hour", "K s-1"): (1 / HOUR, 0.0),
+    ("K/day", "K s-1"): (1 / DAY, 0.0),
+    ("g/kg/hour", "s-1"): (1e-3 / HOUR, 0.0),
 }
 
 

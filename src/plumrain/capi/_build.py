@@ -91,6 +91,22 @@ def _check_cpu(cpu: str | None) -> None:
         raise InputError(f"the processor {cpu!r} is not known; give a name like x86-64-v3")
 
 
+def check_choices(models: Mapping[str, Any] | None, cpu: str | None) -> tuple[list[str], dict[str, Floats]]:
+    """Refuse what cannot be built, before the long work. Give the compiler and the packed models."""
+    compiler = shlex.split(os.environ.get("CC") or "cc")
+    if sys.platform == "win32" or not shutil.which(compiler[0]):
+        raise InputError(f"the library needs Linux or macOS, and a C compiler; {compiler[0]} is not found")
+    for name in models or {}:
+        if not re.fullmatch(r"[\w.-]{1,64}", name, re.ASCII):
+            raise InputError(f"the model's name {name!r} may have only letters, digits, '.', '_' and '-'")
+    _check_cpu(cpu)
+    packed = {
+        name: pack(model)
+        for name, model in {**dict(zip(NAMES, NAMES, strict=True)), **(models or {})}.items()
+    }
+    return compiler, packed
+
+
 def build(folder: PathLike, *, models: Mapping[str, Any] | None = None, cpu: str | None = None) -> Path:
     """Write ``libplumrain.so``, ``plumrain.h`` and Fortran's ``plumrain.f90``, and give the first's path.
 
@@ -105,17 +121,7 @@ def build(folder: PathLike, *, models: Mapping[str, Any] | None = None, cpu: str
     cpu
         LLVM's name for the oldest processor that must run it, such as ``"x86-64-v3"``. By default, this one.
     """
-    compiler, folder = shlex.split(os.environ.get("CC") or "cc"), Path(folder)
-    if sys.platform == "win32" or not shutil.which(compiler[0]):
-        raise InputError(f"the library needs Linux or macOS, and a C compiler; {compiler[0]} is not found")
-    for name in models or {}:
-        if not re.fullmatch(r"[\w.-]{1,64}", name, re.ASCII):
-            raise InputError(f"the model's name {name!r} may have only letters, digits, '.', '_' and '-'")
-    _check_cpu(cpu)
-    packed = {
-        name: pack(model)
-        for name, model in {**dict(zip(NAMES, NAMES, strict=True)), **(models or {})}.items()
-    }
+    (compiler, packed), folder = check_choices(models, cpu), Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     naming = ["-install_name", f"@rpath/{_LIBRARY}"] if sys.platform == "darwin" else ["-Wl,--no-undefined"]
     with tempfile.TemporaryDirectory() as scratch, whole_file(folder / _LIBRARY) as library:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ._options import APP_SETTINGS, pairs_of
-from ._run import progress, running
+from ._run import progress, running, say_if_cold
 
 app = typer.Typer(help="The interface for C and Fortran.", **APP_SETTINGS)
 
@@ -24,10 +24,19 @@ def build(
     """Build a shared library that needs no Python, with its C header and Fortran module."""
     models = pairs_of(model, "--model", "basin=rain.json")
     with running():
-        from .. import capi
-        from ._output import print_text
+        from plumrain_kernels._cache import is_writable
 
+        from .. import capi
+        from ..capi._build import check_choices
+        from ..capi._functions import DECLARATIONS
+        from ._output import print_text
+        from ._processes import side_by_side
+
+        check_choices(models, cpu)
+        say_if_cold()
         with progress("Building"):
+            if is_writable():  # then other processes can do the compiling
+                list(side_by_side(capi.address, sorted(DECLARATIONS, key=lambda name: "cumulus" not in name)))
             library = capi.build(folder, models=models, cpu=cpu)
         link = f"-L{folder} -Wl,-rpath,{folder.resolve()} -lplumrain"
         print_text(

@@ -22,7 +22,7 @@ COMMANDS = {
         "typhoon forecast storm.dat --at 1990-01-03",
         "typhoon rain storms.csv",
     ),
-    "hail": ("hail 0.txt --out out.csv", "sweep hail 0.txt --vary wind_scale=1,2"),
+    "hail": ("hail 0.txt table.csv --out out.csv", "sweep hail 0.txt --vary wind_scale=1,2"),
     "convergence": (
         "convergence threshold",
         "convergence field low.nc",
@@ -53,6 +53,7 @@ def write_files(folder: Path) -> None:
         place = f"3{5 + number % 2}1800  -9{number}4400"
         text = idealised.igra_text(2).replace("351800  -974400", place).replace("12345", f"1234{number}")
         (folder / f"{number}.txt").write_text(text)
+    (folder / "table.csv").write_text("pressure,temperature,rh,mixr\n1000,30,60,\n500,-10,,1\n")
     idealised.forcing().to_netcdf(folder / "forcing.nc")
     fields, rain = idealised.zonal_case(150)
     gridded = rain.swap_dims(gauge="lat").drop_vars(["gauge", "lon"]).expand_dims(lon=[119.0, 120], axis=2)

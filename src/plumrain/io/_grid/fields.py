@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from plumrain_kernels._types import Floats
 
@@ -28,10 +29,10 @@ TIMELESS = "surface_height"
 
 
 class Entry(NamedTuple):
-    """Some of a field in a file: its time, or None if it has none, and how many values it is."""
+    """Some of a field in a file: its times, or None if it has none, and its number of values at each."""
 
     name: str
-    time: np.datetime64 | None
+    times: NDArray[np.datetime64] | None
     values: int
 
 

@@ -151,7 +151,11 @@ def survey(document: Document) -> list[Entry]:
     """List what `read` would find, without decoding it."""
     with _opened(document) as (codes, file):
         return [
-            Entry(name, None if name == TIMELESS else valid, codes.codes_get(message, "numberOfDataPoints"))
+            Entry(
+                name,
+                None if name == TIMELESS else np.array([valid]),
+                codes.codes_get(message, "numberOfDataPoints"),
+            )
             for message, (name, _), valid in _messages(codes, file)
         ]
 

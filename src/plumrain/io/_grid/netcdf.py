@@ -35,9 +35,9 @@ def positions(dataset: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray] | None:
 
 
 def _axis(variable: xr.DataArray, name: str, coordinates: list[xr.DataArray], values: Any) -> xr.DataArray:
-    """Make a scalar or 1-D coordinate the dimension `name`."""
+    """Give a scalar or 1-D coordinate, and its dimension if it has one, our own name."""
     if not coordinates[0].ndim:
-        return variable.expand_dims({f"_{name}": [values[()]]})
+        return variable.assign_coords({f"_{name}": values[()]})
     return variable.assign_coords({f"_{name}": (coordinates[0].dims, values)}).swap_dims(
         {coordinates[0].dims[0]: f"_{name}"}
     )
@@ -46,7 +46,7 @@ def _axis(variable: xr.DataArray, name: str, coordinates: list[xr.DataArray], va
 def _arranged(
     variable: xr.DataArray, place: tuple[xr.DataArray, xr.DataArray], level_hpa: str | None
 ) -> xr.DataArray:
-    """Give a variable, still unread, the dimensions time and pressure where it has them, then y and x."""
+    """Find a variable's time and pressure. Its dimensions stay, since changing them would load it all."""
     across = tuple(dict.fromkeys((*place[0].dims, *place[1].dims)))
     others = [c for c in variable.coords.values() if c.ndim <= 1 and not set(c.dims) & set(across)]
     times = sorted(
@@ -58,18 +58,20 @@ def _arranged(
     if levels:
         variable = _axis(variable, "pressure", levels, in_si(levels[0], "pressure").values.round(2))
     elif level_hpa:
-        variable = variable.expand_dims(_pressure=[100.0 * int(level_hpa)])
+        variable = variable.assign_coords(_pressure=100.0 * int(level_hpa))
     for dim in set(variable.dims) - {"_time", "_pressure", *across}:
         if variable.sizes[dim] > 1:
             raise InputError(
                 f"{variable.name} has the dimension {dim}, which is not a known time or pressure"
             )
         variable = variable.isel({dim: 0})
-    leading = [dim for dim in ("_time", "_pressure") if dim in variable.dims]
-    return variable.transpose(*leading, *across)
+    return variable
 
 
 def _field(variable: xr.DataArray, key: str, place: tuple[xr.DataArray, xr.DataArray]) -> xr.DataArray:
+    axes = [axis for axis in ("_time", "_pressure") if axis in variable.coords]
+    variable = variable.compute().expand_dims([axis for axis in axes if axis not in variable.dims])
+    variable = variable.transpose(*axes, *dict.fromkeys((*place[0].dims, *place[1].dims)))
     dims, coordinates = horizontal(place[0].values, place[1].values)
     leading = {str(dim)[1:]: variable[dim].values for dim in variable.dims[:-2]}
     values = in_si(variable, key).values if key in QUANTITIES else variable.values
@@ -97,9 +99,9 @@ def _chosen(dataset: xr.Dataset, source: str, others: bool, log: Log) -> list[tu
         except InputError as error:
             log.note(source, None, f"{error}; left out")
             continue
-        key = str(key) if "_pressure" in arranged.dims else AT_SURFACE.get(str(key), str(key))
-        if key == TIMELESS and arranged.sizes.get("_time"):
-            arranged = arranged.isel(_time=0)
+        key = str(key) if "_pressure" in arranged.coords else AT_SURFACE.get(str(key), str(key))
+        if key == TIMELESS and "_time" in arranged.coords and arranged.size:
+            arranged = arranged.isel({"_time": 0}, missing_dims="ignore").drop_vars("_time")
         chosen.append((key, arranged, bool(turned) and place[0].ndim == 2))
     if not chosen:
         raise UnreadableError(
@@ -112,9 +114,12 @@ def survey(document: Document, others: bool, log: Log) -> list[Entry]:
     """List what `read` would find, without reading it."""
     with open_netcdf(document) as dataset:
         return [
-            Entry(key, time, variable.size // variable.sizes.get("_time", 1))
-            for key, variable, _ in _chosen(dataset, document.source, others, log)
-            for time in (variable["_time"].values if "_time" in variable.dims else [None])
+            Entry(
+                key,
+                own["_time"].values.ravel() if "_time" in own.coords else None,
+                own.size // max(own.sizes.get("_time", 1), 1),
+            )
+            for key, own, _ in _chosen(dataset, document.source, others, log)
         ]
 
 
@@ -127,11 +132,16 @@ def read(document: Document, times: Any, others: bool, log: Log) -> Iterator[xr.
         for key, variable, _ in chosen:
             if times is not None and "_time" in variable.dims:
                 variable = variable.isel(_time=np.flatnonzero(np.isin(variable["_time"].values, times)))
+            elif times is not None and "_time" in variable.coords and variable["_time"].values not in times:
+                continue
             wanted.append((key, variable))
         check_count(sum(variable.size for _, variable in wanted))
         fields = [_field(variable, key, place) for key, variable in wanted]
     by_name = {field.name: field for field in fields}
     for key in sorted(relative):
-        if key.startswith("east") and (partner := key.replace("east", "north")) in relative:
+        if (
+            key.startswith("east")
+            and {key, partner := key.replace("east", "north")} <= relative & by_name.keys()
+        ):
             yield from map(finished, turn_to_compass(by_name[key], by_name[partner]), (key, partner))
     yield from (field for field in fields if field.name not in relative)

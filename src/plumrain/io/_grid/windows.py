@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -11,7 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Flags
+from plumrain_kernels._types import Flags, Integers
 
 from .._problems import Log, Problem
 from .._sources import Paths, each_file, listed, read_each, read_file
@@ -60,6 +59,44 @@ def _is_small(paths: list[Path]) -> bool:
     return True
 
 
+class _Index(NamedTuple):
+    """Which document holds what."""
+
+    #: Each one's file on disk and its source, in the order of reading.
+    documents: list[tuple[Path, str]]
+    #: Those with a field that has no time.
+    timeless: list[int]
+    #: For each document and time, in the order of time.
+    time: Times
+    document: Integers
+    values: Integers
+
+
+def _survey(paths: list[Path], others: bool, log: Log) -> _Index:
+    documents, timeless, orography = list[tuple[Path, str]](), list[int](), False
+    rows = [np.empty((3, 0), np.int64)]
+    for path, named in () if _is_small(paths) else each_file(paths, log):
+        for source, entries in read_file(
+            path, named, lambda one: [(one.source, entries_of(one, others, log))], log
+        ):
+            if any(times is None and not (name == TIMELESS and orography) for name, times, _ in entries):
+                timeless.append(len(documents))
+            orography |= any(name == TIMELESS for name, _, _ in entries)
+            if timed := [
+                (times[~np.isnat(times)], count) for _, times, count in entries if times is not None
+            ]:
+                seconds = np.concatenate([times.astype("datetime64[s]") for times, _ in timed]).view(np.int64)
+                seconds, place = np.unique(seconds, return_inverse=True)
+                counts = np.bincount(
+                    place, np.concatenate([np.full(times.size, count) for times, count in timed])
+                )
+                rows.append(np.array([seconds, np.full(seconds.size, len(documents)), counts], np.int64))
+            documents.append((path, source))
+    table = np.concatenate(rows, axis=1)
+    seconds, document, values = table[:, np.argsort(table[0], kind="stable")]
+    return _Index(documents, timeless, seconds.astype("datetime64[s]"), document, values)
+
+
 def windows(
     paths: Paths,
     others: bool,
@@ -79,31 +116,23 @@ def windows(
         Tells which of all times those of one window need, their own included.
     """
     paths, once = listed(paths), _Once(log)
-    # By time, with None for fields that have none: the documents that hold it, in the order of the files.
-    holders, values, orography = defaultdict(set), Counter[np.datetime64 | None](), False
-    for number, (path, named) in enumerate(() if _is_small(paths) else each_file(paths, once)):
-        for source, entries in read_file(
-            path, named, lambda one: [(one.source, entries_of(one, others, once))], once
-        ):
-            for name, time, count in entries:
-                if not (name == TIMELESS and orography):
-                    holders[time].add((number, path, source))
-                    values[time] += count
-                orography |= name == TIMELESS
-    times = np.array(sorted(time for time in holders if time is not None and not np.isnat(time)), "M8[s]")
+    index = _survey(paths, others, once)
+    times, firsts = np.unique(index.time, return_index=True)
     if not times.size:
         if (grid := grid_at(paths, None, others, once)) is not None:
             yield Window(grid, None)
         return
 
     wanted, first = times if starts is None else times[starts(times)], None
-    step = max(1, WINDOW_VALUES // max(values[time] for time in times))
+    step = max(1, WINDOW_VALUES // max(1, int(np.add.reduceat(index.values, firsts).max())))
     for start in range(0, wanted.size, step):
         own = times[needed(wanted[start : start + step], times)]
-        documents = sorted(set().union(holders[None], *(holders[time] for time in own)))
-        once.only = {source for _, _, source in documents}
+        span = slice(np.searchsorted(index.time, own[0]), np.searchsorted(index.time, own[-1], "right"))
+        holders = np.union1d(index.document[span][np.isin(index.time[span], own)], index.timeless)
+        documents = [index.documents[number] for number in holders.astype(int)]
+        once.only = {source for _, source in documents}
         read = functools.partial(fields_of, times=own, others=others, log=once)
-        fields = read_each(dict.fromkeys(path for _, path, _ in documents), read, once)
+        fields = read_each(dict.fromkeys(path for path, _ in documents), read, once)
         if (grid := merged(fields, first, once)) is not None and "time" in grid.dims:
             first = xr.Dataset(coords={name: grid[name].variable for name in ("lat", "lon")})
             yield Window(grid, wanted[start : start + step], min(1.0, (start + step) / wanted.size))

@@ -1,6 +1,5 @@
 """Storms as a format's reader finds them, and the one cleaning step that makes them `Tracks`."""
 
-import hashlib
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -23,8 +22,8 @@ _FASTEST_KT = 100.0
 _NO_NAMES = frozenset(("UNNAMED", "NOT_NAMED", "NONAME", "(NAMELESS)", "NAMELESS", "NO-NAME", "INVEST"))
 
 Fix: TypeAlias = tuple[float, float, float, float]
-#: By identifier, and then by a digest of its fixes, the file that a storm came from.
-Seen: TypeAlias = dict[str, dict[bytes, str]]
+#: By identifier, and then by a hash of its fixes, the file that a storm came from.
+Seen: TypeAlias = dict[str, dict[int, str]]
 
 
 class Storm(NamedTuple):
@@ -109,7 +108,7 @@ def _distinct(storms: Sequence[Storm], seen: Seen, log: Log) -> list[Storm]:
     kept = []
     for storm in storms:
         twins = seen.setdefault(storm.identifier, {})
-        mark = hashlib.sha256((storm.fixes[:, TIME:] + 0.0).tobytes()).digest()
+        mark = hash((storm.fixes[:, TIME:] + 0.0).tobytes())
         if mark in twins:
             log.note(storm.source, None, f"repeats {storm.identifier} of {twins[mark]}; left out")
             continue
