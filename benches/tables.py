@@ -41,7 +41,7 @@ def publish(name, text, write):
     mark = re.compile(rf"(?<=<!-- {re.escape(name)} -->\n).*?(?=<!-- end -->)", re.S)
     for page in [DOCS.parent / "README.md", *DOCS.glob("*.md")] if write else ():
         if mark.search(content := page.read_text(encoding="utf-8")):
-            page.write_text(mark.sub(lambda _: f"\n{text}\n\n", content), encoding="utf-8")
+            page.write_text(mark.sub(lambda _: f"\n{text}\n\n", content, count=1), encoding="utf-8")
             return
     if write:
         raise SystemExit(f"no page in {DOCS} has the mark <!-- {name} -->")

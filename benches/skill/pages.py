@@ -92,6 +92,8 @@ def arranged(name, table):
     table = table.astype({"lead_h": int} if "lead_h" in table else {}).astype(object)
     for column in {"change", "choices"} & set(table):
         table[column] = table[column].map(_change)
+    if name == "budget midwest":
+        table.loc[0, "r"] = float("nan")  # a mean that leaves each time out has r = -1 by its making
     if "campaign" in table:
         table.loc[table["campaign"].duplicated(), list(COLUMNS[name])[:4]] = ""
     return table[list(COLUMNS[name])].rename(columns=COLUMNS[name])
