@@ -53,14 +53,17 @@ class Cluster:
             process.wait()
 
 
-@pytest.fixture(scope="session")
-def cluster(tmp_path_factory):
+def started(tmp_path_factory):
     made = Cluster(tmp_path_factory.mktemp("cluster"))
     try:
         made.add_worker()
         yield made
     finally:
         made.close()
+
+
+cluster = pytest.fixture(started, scope="session", name="cluster")
+own_cluster = pytest.fixture(started, name="own_cluster")
 
 
 @pytest.fixture

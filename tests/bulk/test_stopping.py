@@ -69,8 +69,11 @@ def test_a_stopped_run_resumes(how, unbroken, run, wait_until, done):
         "hail", "s.txt", "--out", "h.csv", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     )
     wait_until(lambda: pieces() > 5)
-    assert "another run is at work" in run("hail s.txt --out h.csv --resume").err
+    process.send_signal(signal.SIGSTOP)
+    second = run("hail s.txt --out h.csv --resume")
     process.send_signal(how)
+    process.send_signal(signal.SIGCONT)
+    assert "another run is at work" in second.err
     said = process.communicate()[1]
     assert (process.returncode, "Traceback" in said) == (-9 if how == signal.SIGKILL else 130, False)
     assert (Path("h.csv").read_text(), "--resume" in said) == ("earlier", how == signal.SIGINT)
@@ -85,12 +88,12 @@ def test_a_stopped_run_resumes(how, unbroken, run, wait_until, done):
 
 def test_a_killed_sweep_resumes(run, wait_until):
     Path("s.txt").write_text(synthetic.varied_igra(1500))
-    words = ["sweep", "hail", "s.txt", "--vary", "wind_scale=0:2:100", "--out"]
+    words = ["sweep", "hail", "s.txt", "--vary", "wind_scale=0:2:200", "--out"]
     process = start(*words, "s.nc")
     wait_until(lambda: pieces("s.nc") > 2)
     process.kill()
     process.communicate()
-    assert "had another vary" in run("sweep hail s.txt --vary wind_scale=0:3:100 --out s.nc --resume").err
+    assert "had another vary" in run("sweep hail s.txt --vary wind_scale=0:3:200 --out s.nc --resume").err
     assert (
         pieces("s.nc") > 2,
         run("", *words, "s.nc", "--resume").status,
@@ -106,12 +109,22 @@ def test_a_worker_may_die(unbroken, cluster, wait_until):
     process = start("hail", "s.txt", "--out", "h.csv", "--scheduler", cluster.address)
     wait_until(lambda: pieces() > 5)
     worker.send_signal(signal.SIGSTOP)  # so that it surely dies with work in hand
-    wait_until(lambda: cluster.client.processing()[address])
+    wait_until(lambda: cluster.client.processing()[address] or cluster.client.has_what()[address])
     assert process.poll() is None
     worker.kill()
     said = process.communicate(timeout=120)[1]
     assert process.returncode == 0, said
     assert Path("h.csv").read_bytes() == unbroken
+
+
+def test_a_lost_scheduler_loses_no_work(unbroken, run, own_cluster, wait_until):
+    process = start("hail", "s.txt", "--out", "h.csv", "--scheduler", own_cluster.address)
+    wait_until(lambda: pieces() > 5)
+    own_cluster.client.close()
+    own_cluster.processes[0].kill()
+    said = process.communicate(timeout=120)[1]
+    assert (process.returncode, "was lost" in said, "Traceback" in said) == (1, True, False), said
+    assert (run("hail s.txt --out h.csv --resume").status, Path("h.csv").read_bytes()) == (0, unbroken)
 
 
 def test_no_scheduler(unbroken, run, monkeypatch):

@@ -60,3 +60,12 @@ def test_compile_runs_for_every_method_and_needs_a_cache(run, monkeypatch):
     Path("file").touch()
     monkeypatch.setattr("plumrain_kernels._cache.cache_folder", lambda: Path("file/cache"))
     assert "set PLUMRAIN_CACHE_DIR" in run("compile").err
+
+
+def test_names_survive_an_ascii_locale(save):
+    path = save("station,pressure,temperature\n臺北,1000,20\n臺北,500,-10\n")
+    environment = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    assert (
+        "臺北"
+        in subprocess.check_output([sys.executable, "-m", "plumrain", "hail", path], env=environment).decode()
+    )

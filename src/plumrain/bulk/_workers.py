@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import logging
 import uuid
 import warnings
 from collections import deque
@@ -74,6 +75,18 @@ def _local(work: Work) -> Iterator[tuple[Callable[[Piece], Any], Callable[[], in
 
 
 @contextlib.contextmanager
+def _quiet(name: str) -> Iterator[None]:
+    """Hush a logger, since Dask's logs tracebacks for what is reported here in a line."""
+    logger = logging.getLogger(name)
+    before = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(before)
+
+
+@contextlib.contextmanager
 def _cluster(work: Work, address: str) -> Iterator[tuple[Callable[[Piece], Any], Callable[[], int]]]:
     try:
         import distributed
@@ -91,7 +104,7 @@ def _cluster(work: Work, address: str) -> Iterator[tuple[Callable[[Piece], Any],
             task = functools.partial(_do, work, piece.payload, not piece.alone, __version__)
             return client.submit(task, key=f"plumrain-{uuid.uuid4().hex}")
 
-    with client:
+    with _quiet("distributed"), _quiet("distributed.client"), client:
         if not client.nthreads():
             warn(f"the scheduler at {address} has no worker yet; waiting for one")
         try:

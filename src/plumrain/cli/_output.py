@@ -1,5 +1,7 @@
 """Results as a table on the terminal, or as CSV, JSON, netCDF or a figure in a file."""
 
+import codecs
+import io
 import json
 import sys
 from collections.abc import Callable, Iterable, Mapping
@@ -62,8 +64,12 @@ def save_figure(path: Path, figure: "Figure") -> None:
 
 def print_text(text: str) -> None:
     """Print text that may hold names from a file."""
-    encoding = sys.stdout.encoding or "ascii"
-    print(printable(text).encode(encoding, "replace").decode(encoding))
+    if codecs.lookup(sys.stdout.encoding or "ascii").name == "ascii" and isinstance(
+        sys.stdout, io.TextIOWrapper
+    ):
+        sys.stdout.reconfigure(encoding="utf-8")  # no locale is set, as under cron
+    encoding = sys.stdout.encoding or "utf-8"
+    print(printable(text).encode(encoding, "backslashreplace").decode(encoding))
 
 
 def print_table(table: pd.DataFrame, decimals: Mapping[str, int] | None = None, significant: int = 0) -> None:

@@ -39,11 +39,11 @@ def _rarity(before: str, letter: str, page: str) -> float:
             and any(a <= code < b for a, b in double.everyday)
         )
         return double.size * (1 if usual else 100) * (10 if before.isascii() and before.isalpha() else 1)
-    if letter in "°µ²³–—’“”\xa0":
+    if letter in "°µ²³\xa0":
         return 40
     misplaced = not letter.isalpha() or (letter.isupper() and before.isalpha())
     foreign = before.isalpha() and before.isascii() == (page == "cp1251")
-    return 30 * (30 if misplaced else 1) * (20 if foreign else 1)
+    return 30 * (60 if misplaced else 1) * (20 if foreign else 1)
 
 
 def ranked(data: bytes) -> list[str]:
