@@ -1,5 +1,6 @@
 """Storms as a format's reader finds them, and the one cleaning step that makes them `Tracks`."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -103,10 +104,15 @@ def read_blocks(
     return [Block(header, np.array(found)) for _, _, header, found in blocks if found]
 
 
-def _distinct(storms: Sequence[Storm], seen: Seen, log: Log) -> list[Storm]:
+def _distinct(storms: Sequence[Storm], seen: Seen | None, log: Log) -> list[Storm]:
     """Drop storms that were given twice, and tell apart different ones with the same identifier."""
-    kept = []
+    # With no later batch to compare with, only a storm whose identifier recurs needs its hash.
+    counts = Counter(storm.identifier for storm in storms) if seen is None else None
+    kept, seen = [], {} if seen is None else seen
     for storm in storms:
+        if counts and counts[storm.identifier] == 1:
+            kept.append(storm)
+            continue
         twins = seen.setdefault(storm.identifier, {})
         mark = hash((storm.fixes[:, TIME:] + 0.0).tobytes())
         if mark in twins:
@@ -127,7 +133,7 @@ def _distinct(storms: Sequence[Storm], seen: Seen, log: Log) -> list[Storm]:
 
 def assemble(storms: Sequence[Storm], log: Log, seen: Seen | None = None) -> Tracks | None:
     """Check, sort and join storms, remembering them in `seen`. Give None if no fix is left."""
-    storms = _distinct(storms, {} if seen is None else seen, log)
+    storms = _distinct(storms, seen, log)
     if not storms:
         return None
     fixes = np.concatenate([storm.fixes for storm in storms]).T.copy()
