@@ -69,3 +69,9 @@ def test_names_survive_an_ascii_locale(save):
         "臺北"
         in subprocess.check_output([sys.executable, "-m", "plumrain", "hail", path], env=environment).decode()
     )
+
+
+def test_the_command_runs_from_a_script_that_has_loaded_xarray():
+    words = ["convergence", "pulse", "--period-h", "2,4", "--amplitude-per-h", "0.3"]
+    program = "import plumrain.io; from plumrain import cli; cli.main()"
+    assert b"0.17416" in subprocess.check_output([sys.executable, "-c", program, *words])

@@ -2,12 +2,13 @@
 
 import multiprocessing
 import signal
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import TypeVar
 
 from plumrain_kernels.threads import get_threads
+
+from ._run import hide_dask
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -15,7 +16,7 @@ Result = TypeVar("Result")
 
 def _start() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # end at once, and leave the message to the parent
-    sys.modules.setdefault("dask", None)  # type: ignore[arg-type]  # as in the parent, to start sooner
+    hide_dask()
 
 
 def side_by_side(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
