@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from plumrain_kernels import threads
 from plumrain_kernels._types import Flags
 
+from ._holdings import Holdings, holdings, pinned, telling_times
 from ._notices import collecting
 from .errors import InputError
 
@@ -149,10 +150,14 @@ def by_chunks(
 
 
 def _on_window(
-    function: Callable[[xr.Dataset], xr.Dataset], kinds: Mapping[Any, Any], wanted: Any, grid: xr.Dataset
+    function: Callable[[xr.Dataset], xr.Dataset],
+    kinds: Mapping[Any, Any],
+    held: Holdings,
+    wanted: Any,
+    grid: xr.Dataset,
 ) -> dict[str, Any]:
     with threads.inline():
-        result = function(grid).sel(time=wanted)
+        result = function(pinned(grid, held)).sel(time=wanted)
     return {
         name: result[name].values if name in result else np.full((wanted.size, *shape), np.nan)
         for name, (shape, _) in kinds.items()
@@ -178,7 +183,8 @@ def by_windows(
     edges = np.cumsum(grid.unify_chunks().chunksizes.get("time", [times.size]))[:-1]
     groups = [own for own in np.split(wanted, np.searchsorted(wanted, times[edges])) if own.size]
     run = dask.delayed(functools.partial(_on_window, function, kinds))
-    tasks = [run(own, grid.isel(time=np.flatnonzero(needed(own, times)))) for own in groups]
+    held = dask.delayed(holdings)([grid.sel(time=telling_times(wanted))])
+    tasks = [run(held, own, grid.isel(time=np.flatnonzero(needed(own, times)))) for own in groups]
     return {
         name: dask.array.concatenate(
             [

@@ -10,6 +10,7 @@ from plumrain_kernels._types import Floats
 from plumrain_kernels.sounding.adiabats import HIGHEST_PRESSURE
 from plumrain_kernels.sounding.on_levels import on_levels
 
+from .._holdings import levels_with
 from .._kinds import require
 from .._lazy import is_lazy
 from .._results import describe
@@ -194,7 +195,7 @@ def in_box(grid: xr.Dataset, box: Sequence[float], *, top_hpa: float = 100.0) ->
     names = (*FIELDS, "mixing_ratio", "dewpoint", "relative_humidity", "surface_pressure")
     grid = grid[[name for name in names if name in grid]].sel(pressure=grid["pressure"] >= _top(top_hpa))
     if not is_lazy(grid):
-        grid = grid.isel(pressure=grid["eastward_wind"].notnull().any(["time", *lat.dims]).values)
+        grid = grid.isel(pressure=np.isin(grid["pressure"], levels_with(grid, "eastward_wind")))
     check_size(grid.sizes["time"], within.sum(), grid.sizes["pressure"])
     picks = {
         dim: xr.DataArray(index, dims="station")

@@ -199,5 +199,5 @@ def running(
         run.say_what_is_kept()
         raise typer.Exit(130) from None
     if run.unreadable:
-        say(f"{run.unreadable:,} file{'s' * (run.unreadable > 1)} could not be read")
+        say(f"{run.unreadable:,} input{'s' * (run.unreadable > 1)} could not be used")
         raise typer.Exit(3)

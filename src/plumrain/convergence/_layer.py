@@ -10,10 +10,11 @@ from plumrain_kernels._types import Flags, Floats
 from plumrain_kernels.constants import DRY_GAS_CONSTANT, GRAVITY, HOUR
 from plumrain_kernels.convergence.trajectories import Flow
 
+from .._holdings import holds, levels_with
 from .._inputs import as_time, in_unit
 from .._mesh import Mesh
 from ..errors import InputError
-from ..io._grid.humidity import specific_humidity
+from ..io._grid.humidity import holds_humidity, specific_humidity
 
 #: Chosen on the first half of the 1996 blizzard's surface maps (1/h).
 FRICTION_PER_H = 0.72
@@ -23,17 +24,13 @@ _WINDS = ("eastward_wind", "northward_wind")
 
 def _chosen_level(grid: xr.Dataset, level_hpa: float | None) -> float | None:
     """Give the pressure (Pa) to work at, or None for the surface."""
-    levels = np.empty(0)
-    if "height" in grid and "pressure" in grid["height"].dims:
-        levels = grid["pressure"].values[
-            grid["height"].notnull().any(set(grid["height"].dims) - {"pressure"})
-        ]
+    levels = np.array([level for level in levels_with(grid, "height") if level])
     if level_hpa is not None:
         if not np.isclose(levels, 100 * level_hpa).any():
             known = ", ".join(f"{level / 100:g}" for level in levels) or "no level"
             raise InputError(f"the grid has no height at {level_hpa:g} hPa; it has it at {known}")
-    elif "sea_level_pressure" in grid and (
-        f"{_WINDS[0]}_10m" in grid or _WINDS[0] not in grid or not levels.size
+    elif holds(grid, "sea_level_pressure") and (
+        holds(grid, f"{_WINDS[0]}_10m") or not levels_with(grid, _WINDS[0]) or not levels.size
     ):
         return None
     elif not levels.size:
@@ -66,7 +63,8 @@ class Layer:
         self.seconds = np.nan_to_num((self.time - self.time[0]) / np.timedelta64(1, "s"))
         self.force = self._force()
         names = [name + "_10m" * (self.pressure is None) for name in _WINDS]
-        self.analysed = all(name in self.grid and self.grid[name].count() for name in names)
+        self.analysed = all(holds(grid, name, self.pressure) for name in names)
+        self.humid = holds_humidity(grid, self.pressure)
         if self.analysed:
             self.wind = np.stack([self._values(name, "m s-1", -200, 200) for name in names], axis=-1)
         else:
@@ -94,14 +92,15 @@ class Layer:
 
     def humidity(self) -> Floats | None:
         """Give the specific humidity (kg/kg), if the level has any."""
+        if not self.humid:
+            return None
         if self.pressure is None:
             found = specific_humidity(
                 self.grid, self.grid.get("surface_pressure", self.grid["sea_level_pressure"]), "_2m"
             )
         else:
             found = specific_humidity(self.grid, self.grid["pressure"])
-        if found is None or not found.count():
-            return None
+        assert found is not None
         return self._arranged(in_unit(found, "specific_humidity", "kg kg-1", -1e-3, 0.06, "is it in g/kg?"))
 
     def ekman_wind(self, force: Floats) -> Floats:

@@ -11,9 +11,10 @@ from plumrain_kernels._types import Floats
 from plumrain_kernels.constants import DRY_GAS_CONSTANT, GRAVITY, ZERO_CELSIUS
 from plumrain_kernels.thermodynamics import EPSILON
 
+from .._holdings import holds, levels_with
 from .._mesh import Mesh
 from ..errors import InputError
-from ..io._grid.humidity import specific_humidity
+from ..io._grid.humidity import holds_humidity, specific_humidity
 from ..io._rain import is_precipitation
 from ._analysis import ProjectedGrid
 
@@ -35,16 +36,19 @@ class _Maps:
             raise InputError("the fields have no times")
         self.grid = grid
 
-    def stored(self, name: str, hpa: float | None = None, field: xr.DataArray | None = None) -> Floats:
-        field = self.grid.get(name) if field is None else field
-        if field is not None and hpa is not None and 100 * hpa in field.coords.get("pressure", ()):
-            field = field.sel(pressure=100 * hpa) if "pressure" in field.dims else field
-        elif field is None or hpa is not None or "pressure" in field.dims:
-            raise _LackingError(name.replace("_", " ") + f" at {hpa or 0:g} hPa" * (hpa is not None))
+    def _arranged(self, field: xr.DataArray) -> Floats:
         values = field.broadcast_like(self.grid["time"]).transpose("time", *self.mesh.dims).values
-        if np.isnan(values).all():
-            raise _LackingError(name.replace("_", " ") + f" at {hpa or 0:g} hPa" * (hpa is not None))
         return values.astype(np.float64)
+
+    def stored(self, name: str, hpa: float | None = None) -> Floats:
+        field, pressure = self.grid.get(name), None if hpa is None else 100 * hpa
+        if (
+            field is None
+            or not holds(self.grid, name, pressure)
+            or (pressure is not None and pressure not in field.coords.get("pressure", ()))
+        ):
+            raise _LackingError(name.replace("_", " ") + f" at {hpa or 0:g} hPa" * (hpa is not None))
+        return self._arranged(field.sel(pressure=pressure) if "pressure" in field.dims else field)
 
     def named(self, name: str) -> Floats:
         level = re.fullmatch(r"(.+?)_(\d+(?:\.\d+)?)", name)
@@ -76,12 +80,12 @@ class _Maps:
 
     def _specific_humidity(self, hpa: float) -> Floats:
         found = None
-        if 100 * hpa in self.grid.coords.get("pressure", ()):
+        if 100 * hpa in self.grid.coords.get("pressure", ()) and holds_humidity(self.grid, 100 * hpa):
             level = self.grid.sel(pressure=100 * hpa)
             found = specific_humidity(level, level["pressure"])
         if found is None:
             raise _LackingError(f"humidity at {hpa:g} hPa")
-        return self.stored("humidity", hpa, found.assign_coords(pressure=100.0 * hpa).expand_dims("pressure"))
+        return self._arranged(found)
 
     def vapour(self, hpa: float) -> Floats:
         """Give the vapour pressure (hPa)."""
@@ -155,17 +159,13 @@ class _Maps:
 
 def available_fields(grid: xr.Dataset, derived: bool) -> list[str]:
     """Name every map of a grid that changes in time, but for precipitation; and the useful derived ones."""
-    names, humid = [], []
+    names, humid = list[str](), list[float]()
     for name, field in grid.data_vars.items():
         if "time" in field.dims and not is_precipitation(field):
-            known = field.notnull().any([dim for dim in field.dims if dim != "pressure"])
-            levels = field["pressure"].values[known] / 100 if known.ndim else []
-            names += [f"{name}_{hpa:g}" for hpa in levels] if known.ndim else [str(name)] * bool(known)
-            humid += (
-                list(levels)
-                if name in ("specific_humidity", "relative_humidity", "dewpoint", "mixing_ratio")
-                else []
-            )
+            levels = [level / 100 for level in levels_with(grid, str(name))]
+            names += [f"{name}_{hpa:g}" if hpa else str(name) for hpa in levels]
+            if name in ("specific_humidity", "relative_humidity", "dewpoint", "mixing_ratio"):
+                humid += filter(None, levels)
     if derived and humid:
         low, maps = (
             min(humid, key=lambda hpa: abs(hpa - 850)),

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 import xarray as xr
 
+from ..._holdings import pinned
 from ...errors import InputError
 from ...io._grid.windows import WINDOW_VALUES, Window
 from ...io._problems import Log
@@ -68,14 +69,14 @@ def window_piece(window: Window) -> Piece:
     """Wrap some maps."""
     label = "the maps" if window.wanted is None else f"the maps of {window.wanted[0]}Z"
     alone = window.wanted is None or window.grid.nbytes > 16 * WINDOW_VALUES
-    return Piece(label, window[:2], alone, window.share)
+    return Piece(label, window[:3], alone, window.share)
 
 
 def on_window(compute: Callable[[xr.Dataset], xr.Dataset], payload: Any, log: Log) -> dict[str, xr.Dataset]:
     """Compute on a window and keep the wanted times. One that fails among many is only a problem."""
-    grid, wanted = payload
+    grid, wanted, held = payload
     try:
-        result = compute(grid)
+        result = compute(pinned(grid, held))
     except InputError as error:
         if wanted is None:
             raise

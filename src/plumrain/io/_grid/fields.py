@@ -36,6 +36,14 @@ class Entry(NamedTuple):
     values: int
 
 
+class Survey(NamedTuple):
+    """What a file holds."""
+
+    #: From `bare_grid`.
+    grid: xr.Dataset
+    entries: list[Entry]
+
+
 def check_count(values: int) -> None:
     """Refuse a grid that is too large, before it is loaded."""
     if values > MOST_VALUES:
@@ -56,6 +64,12 @@ def horizontal(lat: Floats, lon: Floats) -> tuple[tuple[str, str], dict[str, xr.
             dims[1:] if lat.ndim == 1 else dims, lon, {"units": "degrees_east", "standard_name": "longitude"}
         ),
     }
+
+
+def bare_grid(lat: Floats, lon: Floats) -> xr.Dataset:
+    """Give positions alone, in the order that a `finished` field has them."""
+    grid = xr.Dataset(coords=horizontal(lat, lon)[1])
+    return grid.sortby("lat") if lat.ndim == 1 else grid
 
 
 def finished(field: xr.DataArray, key: str) -> xr.DataArray:

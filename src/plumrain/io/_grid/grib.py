@@ -16,7 +16,17 @@ from ..._notices import needs_extra
 from .._netcdf import BY_NAME, in_si
 from .._problems import Log, UnreadableError
 from .._sources import Document
-from .fields import AT_SURFACE, TIMELESS, Entry, check_count, finished, horizontal, turn_to_compass
+from .fields import (
+    AT_SURFACE,
+    TIMELESS,
+    Entry,
+    Survey,
+    bare_grid,
+    check_count,
+    finished,
+    horizontal,
+    turn_to_compass,
+)
 
 _PASCALS = {"isobaricInhPa": 100.0, "isobaricInPa": 1.0}
 _GEOMETRY = ("Nx", "Ny", "gridType")
@@ -56,6 +66,14 @@ def _plane(codes: Any, message: int, name: str) -> Floats:
     return plane[:, ::-1] if codes.codes_get(message, "iScansNegatively") else plane
 
 
+def _positions(codes: Any, message: int) -> tuple[Floats, Floats]:
+    """Give the latitudes and longitudes, 1-D if the grid is regular."""
+    check_count(codes.codes_get(message, "numberOfDataPoints"))
+    lat, lon = _plane(codes, message, "latitudes"), _plane(codes, message, "longitudes")
+    regular = codes.codes_get(message, "gridType") in ("regular_ll", "regular_gg")
+    return (lat[:, 0], lon[0]) if regular else (lat, lon)
+
+
 def _messages(codes: Any, file: Any) -> Iterator[tuple[int, tuple[str, float], np.datetime64]]:
     """Yield each message that is of use, with its meaning and its time."""
     found = False
@@ -80,11 +98,7 @@ def _decode(codes: Any, file: Any, source: str, wanted: Any, log: Log) -> Iterat
         check_count(count := count + codes.codes_get(message, "numberOfDataPoints"))
         geometry = [codes.codes_get(message, name) for name in _GEOMETRY]
         if first is None:
-            first, lat, lon = (
-                geometry,
-                _plane(codes, message, "latitudes"),
-                _plane(codes, message, "longitudes"),
-            )
+            first, (lat, lon) = geometry, _positions(codes, message)
         own = planes.setdefault(meaning[0], {})
         if geometry != first or (valid, meaning[1]) in own:
             log.note(source, None, f"{meaning[0]} at {valid}Z is on another grid, or comes twice; left out")
@@ -101,15 +115,14 @@ def _decode(codes: Any, file: Any, source: str, wanted: Any, log: Log) -> Iterat
     if first is None:
         return
 
-    regular = first[2] in ("regular_ll", "regular_gg")
-    dims, coordinates = horizontal(lat[:, 0], lon[0]) if regular else horizontal(lat, lon)
+    (dims, coordinates), shape = horizontal(lat, lon), (len(lat), lon.shape[-1])
     fields = {}
     for key, own in planes.items():
         times, levels = (sorted(set(part)) for part in zip(*own, strict=True))
-        check_count(len(times) * len(levels) * lat.size)
+        check_count(len(times) * len(levels) * shape[0] * shape[1])
         stack = np.array(
             [
-                [own.get((when, level), np.full(lat.shape, np.nan, np.float32)) for level in levels]
+                [own.get((when, level), np.full(shape, np.nan, np.float32)) for level in levels]
                 for when in times
             ]
         )
@@ -118,7 +131,7 @@ def _decode(codes: Any, file: Any, source: str, wanted: Any, log: Log) -> Iterat
         )
         field = field.isel(time=0, drop=True) if key == TIMELESS else field
         fields[key] = field.isel(pressure=0, drop=True) if levels == [0.0] else field
-    for key in [key for key in fields if key.startswith("east") and relative and not regular]:
+    for key in [key for key in fields if key.startswith("east") and relative and lat.ndim == 2]:
         partner = key.replace("east", "north")
         if partner in fields:
             fields[key], fields[partner] = turn_to_compass(fields[key], fields[partner])
@@ -147,17 +160,16 @@ def _opened(document: Document) -> Iterator[tuple[Any, Any]]:
                 eccodes.codes_grib_multi_support_off()
 
 
-def survey(document: Document) -> list[Entry]:
+def survey(document: Document) -> Survey:
     """List what `read` would find, without decoding it."""
+    found = None
     with _opened(document) as (codes, file):
-        return [
-            Entry(
-                name,
-                None if name == TIMELESS else np.array([valid]),
-                codes.codes_get(message, "numberOfDataPoints"),
-            )
-            for message, (name, _), valid in _messages(codes, file)
-        ]
+        for message, (name, _), valid in _messages(codes, file):
+            found = found or Survey(bare_grid(*_positions(codes, message)), [])
+            times = None if name == TIMELESS else np.array([valid])
+            found.entries.append(Entry(name, times, codes.codes_get(message, "numberOfDataPoints")))
+    assert found is not None
+    return found
 
 
 def read(document: Document, times: Any, log: Log) -> list[xr.DataArray]:

@@ -11,7 +11,17 @@ from ...errors import InputError
 from .._netcdf import BY_NAME, QUANTITIES, in_si, open_netcdf, quantity_of
 from .._problems import Log, UnreadableError
 from .._sources import Document
-from .fields import AT_SURFACE, TIMELESS, Entry, check_count, finished, horizontal, turn_to_compass
+from .fields import (
+    AT_SURFACE,
+    TIMELESS,
+    Entry,
+    Survey,
+    bare_grid,
+    check_count,
+    finished,
+    horizontal,
+    turn_to_compass,
+)
 from .unlabelled import labelled
 
 #: A level in the name, as in z500. ERA5's u100 and v100 are at 100 m.
@@ -110,10 +120,10 @@ def _chosen(dataset: xr.Dataset, source: str, others: bool, log: Log) -> list[tu
     return chosen
 
 
-def survey(document: Document, others: bool, log: Log) -> list[Entry]:
+def survey(document: Document, others: bool, log: Log) -> Survey:
     """List what `read` would find, without reading it."""
     with open_netcdf(document) as dataset:
-        return [
+        entries = [
             Entry(
                 key,
                 own["_time"].values.ravel() if "_time" in own.coords else None,
@@ -121,6 +131,7 @@ def survey(document: Document, others: bool, log: Log) -> list[Entry]:
             )
             for key, own, _ in _chosen(dataset, document.source, others, log)
         ]
+        return Survey(bare_grid(*(part.values for part in positions(dataset) or ())), entries)
 
 
 def read(document: Document, times: Any, others: bool, log: Log) -> Iterator[xr.DataArray]:

@@ -1,6 +1,7 @@
 """Gather the fields of one grid from any number of files."""
 
 import functools
+import operator
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -14,8 +15,9 @@ from .. import _netcdf
 from .._problems import Log, OnProblem
 from .._sources import Document, Paths, UnknownFormatError, read_each
 from . import grib, netcdf
-from .fields import MOST_VALUES, Entry
+from .fields import MOST_VALUES, Survey
 
+OTHER_GRID = "is on another grid than the first file"
 NO_GROUND = "the grid has no surface pressure or orography, so levels below the ground stay"
 
 
@@ -33,7 +35,7 @@ def fields_of(document: Document, times: Any, others: bool, log: Log) -> list[tu
     return [(document.source, field) for field in found]
 
 
-def entries_of(document: Document, others: bool, log: Log) -> list[Entry]:
+def survey_of(document: Document, others: bool, log: Log) -> Survey:
     """List what a document holds, without reading its values."""
     return netcdf.survey(document, others, log) if _is_netcdf(document) else grib.survey(document)
 
@@ -54,7 +56,8 @@ def holds_grid(paths: Iterable[Path]) -> bool:
     return next((answer for _, answer in answers if answer is not None), False)
 
 
-def _same_grid(field: xr.DataArray, other: xr.DataArray | xr.Dataset) -> bool:
+def same_grid(field: xr.DataArray | xr.Dataset, other: xr.DataArray | xr.Dataset) -> bool:
+    """Tell whether both have the same positions."""
     return all(
         field[name].shape == other[name].shape and np.allclose(field[name], other[name], rtol=0, atol=2e-3)
         for name in ("lat", "lon")
@@ -72,14 +75,15 @@ def _joined(parts: list[xr.DataArray]) -> xr.DataArray:
 
 def _above_ground(grid: xr.Dataset) -> xr.Dataset:
     """Blank what a model extrapolated under its own ground."""
-    if "pressure" not in grid.dims:
+    tests = []
+    if "pressure" in grid.dims and "surface_height" in grid and "height" in grid:
+        tests.append(grid["height"] < grid["surface_height"])
+    if "pressure" in grid.dims and "surface_pressure" in grid:
+        ground = grid["surface_pressure"]
+        tests = [grid["pressure"] > ground, *(test & ground.isnull() for test in tests)]
+    if not tests:
         return grid
-    if "surface_pressure" in grid:
-        buried = grid["pressure"] > grid["surface_pressure"]
-    elif "surface_height" in grid and "height" in grid:
-        buried = grid["height"] < grid["surface_height"]
-    else:
-        return grid
+    buried = functools.reduce(operator.or_, tests)
     return grid.assign(
         {name: field.where(~buried) for name, field in grid.items() if "pressure" in field.dims}
     )
@@ -140,9 +144,9 @@ def merged(
     values, rejected, sources = 0, set(), list[str]()
     for source, field in found:
         first = field if first is None else first
-        if not _same_grid(field, first):
+        if not same_grid(field, first):
             if source not in rejected:
-                log.lost(source, None, "is on another grid than the first file")
+                log.lost(source, None, OTHER_GRID)
             rejected.add(source)
         elif field.size:
             if (values := values + field.size) > MOST_VALUES:

@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from plumrain_kernels._types import Flags, Integers
 
+from ..._holdings import Holdings, holdings, telling_times
 from .._problems import Log, Problem
 from .._sources import Paths, each_file, listed, read_each, read_file
 from .fields import TIMELESS
-from .read import NO_GROUND, entries_of, fields_of, grid_at, merged
+from .read import NO_GROUND, OTHER_GRID, fields_of, grid_at, merged, same_grid, survey_of
 
 Times: TypeAlias = NDArray[np.datetime64]
 #: A window holds about this many values, and at least one time. Less than so many bytes are read at once.
@@ -27,6 +28,8 @@ class Window(NamedTuple):
 
     grid: xr.Dataset
     wanted: Times | None
+    #: What the whole run holds, if this is a part of it.
+    held: Holdings | None = None
     #: The share of all times that this window completes.
     share: float = 1.0
 
@@ -70,15 +73,20 @@ class _Index(NamedTuple):
     time: Times
     document: Integers
     values: Integers
+    #: The positions of the first document, which all of these share.
+    grid: xr.Dataset | None
 
 
 def _survey(paths: list[Path], others: bool, log: Log) -> _Index:
     documents, timeless, orography = list[tuple[Path, str]](), list[int](), False
-    rows = [np.empty((3, 0), np.int64)]
+    rows, first = [np.empty((3, 0), np.int64)], None
     for path, named in () if _is_small(paths) else each_file(paths, log):
-        for source, entries in read_file(
-            path, named, lambda one: [(one.source, entries_of(one, others, log))], log
+        for source, (grid, entries) in read_file(
+            path, named, lambda one: [(one.source, survey_of(one, others, log))], log
         ):
+            if not same_grid(grid, first := grid if first is None else first):
+                log.lost(source, None, OTHER_GRID)
+                continue
             if any(times is None and not (name == TIMELESS and orography) for name, times, _ in entries):
                 timeless.append(len(documents))
             orography |= any(name == TIMELESS for name, _, _ in entries)
@@ -94,7 +102,31 @@ def _survey(paths: list[Path], others: bool, log: Log) -> _Index:
             documents.append((path, source))
     table = np.concatenate(rows, axis=1)
     seconds, document, values = table[:, np.argsort(table[0], kind="stable")]
-    return _Index(documents, timeless, seconds.astype("datetime64[s]"), document, values)
+    return _Index(documents, timeless, seconds.astype("datetime64[s]"), document, values, first)
+
+
+def _maps_at(times: Times, index: _Index, others: bool, log: _Once) -> xr.Dataset | None:
+    span = slice(np.searchsorted(index.time, times[0]), np.searchsorted(index.time, times[-1], "right"))
+    holders = np.union1d(index.document[span][np.isin(index.time[span], times)], index.timeless)
+    documents = [index.documents[number] for number in holders.astype(int)]
+    log.only = {source for _, source in documents}
+    read = functools.partial(fields_of, times=times, others=others, log=log)
+    grid = merged(read_each(dict.fromkeys(path for path, _ in documents), read, log), index.grid, log)
+    return grid if grid is not None and "time" in grid.dims else None
+
+
+def _padded(grid: xr.Dataset, held: Holdings) -> xr.Dataset:
+    """Add as blanks the fields and levels that only other times have, as reading all at once does."""
+    levels = grid["pressure"].values if "pressure" in grid.dims else np.empty(0)
+    if lacking := {level for _, level in held if level} - set(levels):
+        pressure = np.array(sorted([*levels, *lacking], reverse=True))
+        grid = grid.reindex(pressure=pressure) if levels.size else grid.assign_coords(pressure=pressure)
+    across = dict.fromkeys((*grid["lat"].dims, *grid["lon"].dims))
+    for name, level in held:
+        if name not in grid:
+            dims = ("time", *["pressure"] * bool(level), *across)
+            grid[name] = dims, np.full([grid.sizes[dim] for dim in dims], np.nan, np.float32)
+    return grid
 
 
 def windows(
@@ -123,16 +155,12 @@ def windows(
             yield Window(grid, None)
         return
 
-    wanted, first = times if starts is None else times[starts(times)], None
+    wanted, held = times if starts is None else times[starts(times)], None
     step = max(1, WINDOW_VALUES // max(1, int(np.add.reduceat(index.values, firsts).max())))
+    if wanted.size > step:
+        looks = (_maps_at(time[None], index, others, once) for time in telling_times(wanted))
+        held = holdings(grid for grid in looks if grid is not None)
     for start in range(0, wanted.size, step):
-        own = times[needed(wanted[start : start + step], times)]
-        span = slice(np.searchsorted(index.time, own[0]), np.searchsorted(index.time, own[-1], "right"))
-        holders = np.union1d(index.document[span][np.isin(index.time[span], own)], index.timeless)
-        documents = [index.documents[number] for number in holders.astype(int)]
-        once.only = {source for _, source in documents}
-        read = functools.partial(fields_of, times=own, others=others, log=once)
-        fields = read_each(dict.fromkeys(path for path, _ in documents), read, once)
-        if (grid := merged(fields, first, once)) is not None and "time" in grid.dims:
-            first = xr.Dataset(coords={name: grid[name].variable for name in ("lat", "lon")})
-            yield Window(grid, wanted[start : start + step], min(1.0, (start + step) / wanted.size))
+        own = wanted[start : start + step]
+        if (grid := _maps_at(times[needed(own, times)], index, others, once)) is not None:
+            yield Window(_padded(grid, held or ()), own, held, min(1.0, (start + step) / wanted.size))
