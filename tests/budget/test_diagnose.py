@@ -173,6 +173,21 @@ def test_order_and_units_do_not_matter():
     )
 
 
+@pytest.mark.parametrize(
+    ("source", "spoiled", "sound"),
+    [
+        ("latent_heat_flux", "precipitation", "heat_precipitation"),
+        ("sensible_heat_flux", "heat_precipitation", "precipitation"),
+        ("radiative_heating", "heat_precipitation", "precipitation"),
+    ],
+)
+def test_a_blank_source_has_a_status(source, spoiled, sound):
+    array = sounding_array(3)
+    result = budget.diagnose(array, **{source: xr.DataArray([0, np.nan, 0], {"time": array.time})})
+    assert status_names(result.status).tolist() == ["ok", "missing_source", "ok"]
+    assert (result[spoiled].count(), result[sound].count()) == (2, 3)
+
+
 def test_the_result_is_a_forcing_and_gives_itself_back_from_its_means():
     result = budget.diagnose(sounding_array(), latent_heat_flux=100)
     close(budget.from_means(result).q2, result.q2, atol=1e-8)

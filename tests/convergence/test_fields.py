@@ -175,6 +175,7 @@ def test_masks_edges_and_empty_maps_get_a_status():
             "no map at",
         ),
         (lambda grid: convergence.moisture_volume(grid, [30, 30], [110, 111], 1e4), "no wind and humidity"),
+        (lambda grid: convergence.moisture_volume(grid, [30, 30], [110, 111], np.inf), "must be finite"),
     ],
 )
 def test_a_slip_is_named(call, message):

@@ -144,6 +144,8 @@ def test_leads_follow_the_stamps():
     assert "24 h rain stamped T + 9, 33, 57 h" in model.alignment
     with pytest.raises(InputError, match=r"fields are from 2001-01-01.*rain from 2003"):
         zonal.fit(fields, rain.assign_coords(time=rain.time + np.timedelta64(800, "D")))
+    with pytest.raises(InputError, match=r"thresholds \[nan\]"):
+        zonal.verify(fields, rain, model, thresholds_mm=[np.nan])
 
 
 @pytest.mark.parametrize(

@@ -26,6 +26,8 @@ class BudgetStatus(enum.IntEnum):
     NO_TENDENCY = 4
     #: Humidity is missing at some level, so there is no rain from the moisture budget.
     NO_HUMIDITY = 5
+    #: A flux or the radiation was given as NaN, so the rain that needs it is too.
+    MISSING_SOURCE = 6
 
 
 @kernel

@@ -86,15 +86,6 @@ def budget_of(given: xr.Dataset, means: Floats, frame: Frame, run: Integers, lon
     elif pressure.size < given.sizes["pressure"]:
         assumptions.append(f"Most times end at {pressure[-1] / 100:g} hPa, so that is the top.")
 
-    status = np.select(
-        [frame.end == 0, shallow, np.isnan(rain[1]), np.isnan(rain[0])],
-        [
-            BudgetStatus.TOO_FEW_STATIONS,
-            BudgetStatus.TOO_SHALLOW,
-            BudgetStatus.NO_TENDENCY,
-            BudgetStatus.NO_HUMIDITY,
-        ],
-    )
     # Blanks under the lowest full level tell a convection scheme where the column starts.
     means[:, numbers < frame.first[:, None]] = np.nan
     temperature, humidity, divergence, heat_transport, water_transport, heat_storage, water_storage = means
@@ -110,12 +101,20 @@ def budget_of(given: xr.Dataset, means: Floats, frame: Frame, run: Integers, lon
         * DRY_HEAT_CAPACITY
         / GRAVITY
     )
+    from_water = rain[0] + given_sources["latent_heat_flux"] / LATENT_HEAT
+    from_heat = rain[1] - (radiated + given_sources["sensible_heat_flux"]) / LATENT_HEAT
+    faults = {
+        BudgetStatus.TOO_FEW_STATIONS: frame.end == 0,
+        BudgetStatus.TOO_SHALLOW: shallow,
+        BudgetStatus.NO_TENDENCY: np.isnan(rain[1]),
+        BudgetStatus.NO_HUMIDITY: np.isnan(rain[0]),
+        BudgetStatus.MISSING_SOURCE: np.isnan(from_water + from_heat),
+    }
     as_heat = -DAY * LATENT_HEAT / DRY_HEAT_CAPACITY
     variables = found | {
-        "status": status.astype(np.int8),
-        "precipitation": DAY * (rain[0] + given_sources["latent_heat_flux"] / LATENT_HEAT),
-        "heat_precipitation": DAY
-        * (rain[1] - (radiated + given_sources["sensible_heat_flux"]) / LATENT_HEAT),
+        "status": np.select(list(faults.values()), list(faults)).astype(np.int8),
+        "precipitation": DAY * from_water,
+        "heat_precipitation": DAY * from_heat,
         "uncorrected_divergence": divergence,
         "q1": DAY * found["q1"],
         "q1_storage": DAY * heat_storage,

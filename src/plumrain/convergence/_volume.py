@@ -141,8 +141,8 @@ def moisture_volume(
         NaN where wind or humidity ends below 500 hPa.
     """
     require(source, xr.Dataset | Soundings, "the source", "io.read_grid or io.read_soundings")
-    if not (area_km2 > 0 and hours > 0 and 0 <= efficiency <= 1):
-        raise InputError("the area and the hours must be over 0, and the efficiency from 0 to 1")
+    if not (0 < area_km2 < np.inf and 0 < hours < np.inf and 0 <= efficiency <= 1):
+        raise InputError("the area and the hours must be finite and over 0, and the efficiency from 0 to 1")
     north, east, left = _pieces(lat, lon)
     result = (
         _from_soundings(source, left)

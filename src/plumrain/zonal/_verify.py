@@ -96,7 +96,9 @@ def verify(
         mean, ``persistence_skill``, the paper's ``s1``, ``s2``, ``q1`` and ``q2``, and ``threat`` scores.
     """
     require(fields, xr.Dataset | Soundings, "fields", "io.read_grid or io.read_soundings")
-    model = load_model(model)
+    model, thresholds = load_model(model), np.unique(np.asarray(thresholds_mm, np.float64))
+    if not ((thresholds >= 0) & np.isfinite(thresholds)).all():
+        raise InputError(f"the thresholds {thresholds.tolist()} must be millimetres, 0 or more")
     grid, zones = model.layout.gridded(fields), zone_means(rain, model.gain.shape[2], model.lat_range)
     time, (first, last) = (
         grid["time"].values,
@@ -125,10 +127,7 @@ def verify(
     before = rain_at(
         time, model.leads_h - model.period_h * np.maximum(np.ceil(model.leads_h / model.period_h), 1)
     )
-    thresholds, shapes = (
-        np.unique(np.asarray(thresholds_mm, np.float64)),
-        basis(zones.sizes["zone"], model.coefficients, "orthonormal"),
-    )
+    shapes = basis(zones.sizes["zone"], model.coefficients, "orthonormal")
     rows = [
         _scores(
             result["rain_mm"].values[:, lead], observed[:, lead], before[:, lead], mean, shapes, thresholds
