@@ -125,3 +125,12 @@ def test_orography_marks_the_ground_where_the_surface_pressure_is_lacking(run):
     )
     known = io.read_grid("in").height.notnull().mean(["time", "lat", "lon"])
     assert known.values.tolist() == [0, 1]
+
+
+def test_a_sweep_takes_a_grids_files_as_the_method_does(run):
+    save(eras(columns(), lambda grid: grid.thin(pressure=2)))
+    run("hail in --time 2001-01-07 --out plain.nc")
+    assert run("sweep hail in --set time=2001-01-07 --vary wind_scale=1,2 --out swept.nc").status == 0
+    swept, plain = (xr.load_dataset(f"{name}.nc").ship for name in ("swept", "plain"))
+    np.testing.assert_allclose(swept.sel(wind_scale=1), plain, rtol=1e-6)
+    assert plain.min() > 0

@@ -116,7 +116,8 @@ def sweep(
     }:
         raise typer.BadParameter(f"{min(own)} is not a parameter of a method", param_hint="--set")
     outputs = {"out": (out, DATA_SUFFIXES), "indices_out": (indices_out, DATA_SUFFIXES)}
-    with running(inputs or (), plot=(plot, FIGURE_SUFFIXES), **outputs) as run:
+    named = [texts.get(name) for name in ("model", "rain_model", "stations")]
+    with running([*(inputs or ()), *named], plot=(plot, FIGURE_SUFFIXES), **outputs) as run:
         from .. import bulk
         from ..bulk._checkpoint import Checkpoint
         from . import _sweep_reports as reports

@@ -9,8 +9,10 @@ from plumrain_kernels.sounding.perturbation import perturb
 
 from ... import hail, io
 from ...errors import InputError
+from ...io._grid.read import holds_grid
 from ...io._problems import OnProblem
 from ...io._sounding.soundings import BY_LEVEL, BY_SOUNDING
+from ...io._sources import listed
 from .subject import Parameter, Subject, Values, column, is_paths, needed
 
 #: In the kernel's order.
@@ -79,8 +81,10 @@ def subject(
     month: str | None = None,
     encoding: str | None = None,
 ) -> Subject:
-    """Take soundings, or a grid that has been read."""
-    if is_paths(needed(source, "soundings")):
+    """Take soundings, or a grid."""
+    if is_paths(needed(source, "soundings")) and holds_grid(listed(source)):
+        source, time = io.read_grid(source, time=time, on_problem=on_problem), None
+    if is_paths(source):
         source = io.read_soundings(source, month=month, encoding=encoding, on_problem=on_problem)
     elif isinstance(source, xr.Dataset):
         source = io.soundings_from_grid(source)

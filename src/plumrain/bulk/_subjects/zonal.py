@@ -46,7 +46,14 @@ class Maps(Subject):
 
 
 def subject(
-    source: Any, on_problem: OnProblem | None, model: Any = None, start: Any = None, end: Any = None
+    source: Any,
+    on_problem: OnProblem | None,
+    model: Any = None,
+    start: Any = None,
+    end: Any = None,
+    stations: Any = None,
+    month: str | None = None,
+    encoding: str | None = None,
 ) -> Subject:
     """Take fields, and a model, which may also be the first of the files."""
     if is_paths(needed(source, "a model and fields")):
@@ -55,7 +62,9 @@ def subject(
         if holds_grid(paths):
             source = io.read_grid(paths, others=True, on_problem=on_problem)
         elif model is not None:
-            source = io.read_soundings(paths, on_problem=on_problem)
+            reading: dict[str, Any] = {"encoding": encoding, "on_problem": on_problem}
+            places = io.read_stations(stations, **reading) if is_paths(stations) else stations
+            source = io.read_soundings(paths, stations=places, month=month, **reading)
     if model is None:
         raise InputError("this sweep needs a model from zonal fit, and then fields")
     return Maps(zonal.load_model(model), source, start, end)
