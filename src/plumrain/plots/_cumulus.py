@@ -43,7 +43,7 @@ def _draw_profile(axes: Axes, result: xr.Dataset, name: str, label: str) -> None
         axes.legend(frameon=False, fontsize="small")
     axes.axvline(0, color="0.7", linewidth=0.6)
     axes.axhspan(LOWEST_SCORED / 100, 1200, color="0.92", zorder=0)
-    axes.set_xlabel(f"Mean {label} (K/day)\nShaded: the scheme's lacks the surface flux")
+    axes.set_xlabel(f"Mean {label} (K/day)\nShaded: scheme omits surface fluxes")
 
 
 def _draw_spectrum(axes: Axes, result: xr.Dataset) -> None:

@@ -167,7 +167,9 @@ def _convergence() -> Section:
         table,
         {
             "A 4 h pulse at four amplitudes.": png(plots.convergence_curves(curves)),
-            "A sweep of 90,000 pulses.": png(plots.convergence_regimes(grid, border)),
+            "A sweep of 90,000 pulses. Above the black line, the parcel collapses.": png(
+                plots.convergence_regimes(grid, border)
+            ),
         },
         "On maps it diagnoses a model's pressure forecast. By itself it is no better than persistence.",
         "plumrain convergence field forecast.grib2 --hours 6 --plot maps.png",
