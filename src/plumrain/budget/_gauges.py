@@ -12,6 +12,7 @@ from .._notices import warn
 from .._results import describe
 from ..errors import InputError
 from ..io import Soundings
+from ..io._rain import without_codes
 from ._arrays import gather
 from ._diagnose import diagnose
 from ._labels import LABELS
@@ -32,7 +33,7 @@ def with_gauges(result: xr.Dataset, gauges: xr.DataArray) -> xr.Dataset:
     require_result(result, ["time", "precipitation"], "budget.diagnose")
     hour, times = np.timedelta64(3600, "s"), result["time"].values
     half = max(np.median(np.diff(times) / hour) / 2 if times.size > 1 else 6, 1)
-    hourly = in_unit(gauges, "gauges", "mm")
+    hourly = without_codes(in_unit(gauges, "gauges", "mm"), "the gauges")
     hourly = hourly.mean([dim for dim in hourly.dims if dim != "time"]).dropna("time").sortby("time")
     ends, centres = (hourly["time"].values - times[0]) / hour, (times - times[0]) / hour
     # An hour counts in proportion to its overlap with the time's window.

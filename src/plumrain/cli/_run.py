@@ -130,6 +130,12 @@ def _check_outputs(
             raise typer.BadParameter(f"{path} must end in {' or '.join(suffixes)}", param_hint=option)
         if check_writable(path).resolve() in taken:
             raise typer.BadParameter(f"{path} is also an input or another output", param_hint=option)
+        folder = next((folder for folder in path.resolve().parents if folder in taken), None)
+        if folder and path.exists() and path.suffix.lower() in (".csv", ".nc"):
+            message = (
+                f"{path} is in the input folder, and would be read as input; remove it, or write elsewhere"
+            )
+            raise typer.BadParameter(message, param_hint=option)
         taken.add(path.resolve())
 
 

@@ -37,6 +37,23 @@ def is_precipitation(field: xr.DataArray) -> bool:
     )
 
 
+def without_codes(depths: xr.DataArray, source: object) -> xr.DataArray:
+    """Blank depths (mm) that can only be codes for missing, such as 999.9 and 32766, and say so."""
+    step = commonest_step(depths["time"].values)
+    hours = 24.0 if step is None else step / np.timedelta64(1, "h")
+    # The world's records from a minute to three days lie under this curve.
+    coded = (depths > 500 * np.sqrt(hours)) | ((depths >= 999) & (depths < 1000) & (hours <= 24))
+    if not coded.any():
+        return depths
+    first = depths[np.unravel_index(coded.values.argmax(), coded.shape)]
+    message = (
+        f"{source}: {int(coded.sum()):,} depths, such as {first.item():g} mm at "
+        f"{first['time'].values.astype('datetime64[m]')}Z, are codes or too large for {hours:g} h; left out"
+    )
+    warn(message, stacklevel=3)
+    return depths.where(~coded)
+
+
 def _from_grid(grid: xr.Dataset, source: object) -> xr.DataArray:
     found = [field for field in grid.data_vars.values() if is_precipitation(field) and "time" in field.dims]
     total = (
@@ -103,7 +120,7 @@ def read_rain(
     -------
     xarray.DataArray
         The depth (mm) in each step, by ``time`` and gauge or node, with ``lat`` and ``lon``. A rate is
-        multiplied by the step, and negative codes are NaN.
+        multiplied by the step, and codes for missing are NaN.
     """
     if not 0 < scale <= 1000:
         raise InputError(f"the scale is {scale:g}; it must be over 0 and up to 1,000")
@@ -116,7 +133,7 @@ def read_rain(
         )
         rain = _placed(gauges, stations)
     rain = (
-        (scale * rain.where(rain > -0.1).clip(0))
+        without_codes(scale * rain.where(rain > -0.1).clip(0), files[0])
         .rename("rain_mm")
         .drop_attrs(deep=False)
         .assign_attrs(units="mm")

@@ -30,7 +30,9 @@ def _is_header(headings: list[Heading]) -> bool:
     return {"station", "lat", "lon"} <= {heading.meaning for heading in headings}
 
 
-def _read(document: Document, encoding: str | None, log: Log) -> Iterator[_Row]:
+def _read(
+    document: Document, encoding: str | None, places: dict[str, tuple[float, float]], log: Log
+) -> Iterator[_Row]:
     document = document.whole()
     if listed := IGRA_LIST.findall(ascii_content(document.head, encoding).decode()):
         # Ships and other mobile stations have a latitude of -98.8888.
@@ -46,7 +48,6 @@ def _read(document: Document, encoding: str | None, log: Log) -> Iterator[_Row]:
     table.load()
     lat, lon = table.optional("lat", LAT_UNITS), table.optional("lon", LON_UNITS)
     rows = zip(table.labels("station") or (), lat, lon, table.optional("elevation", METRES_IN), strict=True)
-    places: dict[str, tuple[float, float]] = {}
     for line, row in zip(table.lines, rows, strict=True):
         if not (abs(row[1]) <= 90 and abs(row[2]) <= 360):
             table.note(line, f"latitude {row[1]:g}, longitude {row[2]:g} is not a position; row left out")
@@ -71,8 +72,8 @@ def read_stations(
         ``lat``, ``lon`` (degrees; 0 to 360) and ``elevation`` (m), indexed by ``station``.
     """
     check_encoding(encoding)
-    log = Log()
-    rows = list(read_each(paths, lambda document: _read(document, encoding, log), log))
+    log, places = Log(), dict[str, tuple[float, float]]()
+    rows = list(read_each(paths, lambda document: _read(document, encoding, places, log), log))
     log.deliver(on_problem, bool(rows), "station")
     table = pd.DataFrame(rows, columns=["station", "lat", "lon", "elevation"]).set_index("station")
     return table.assign(lon=table["lon"] % 360, elevation=table["elevation"].where(table["elevation"] > -500))

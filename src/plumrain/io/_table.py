@@ -20,6 +20,7 @@ from ._times import day_comes_first, parse_time, zone_offset
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _LATEST_HEADER_LINE = 60
+_DATE = re.compile(r"\s*\d{1,4}([-/.])\d\d?\1\d")
 _ZONES = ("utc", "gmt", "z", "ut", "local", "lst", "lt")
 #: What may follow a time's heading without being a zone: nothing, a format or a unit.
 _PLAIN_TIME_UNIT = re.compile(
@@ -107,6 +108,12 @@ def _are_units(cells: Sequence[str]) -> bool:
     )
 
 
+def _are_values(cells: Sequence[str], headings: Sequence[Heading]) -> bool:
+    """Tell a row that fits its headings, with figures under most of the known ones."""
+    known = [bool(re.search(r"\d", cell)) for cell, own in zip(cells, headings, strict=False) if own.meaning]
+    return len(cells) == len(headings) and 2 * sum(known) > len(known)
+
+
 def _holds_a_row(cell: str, separator: str) -> bool:
     return any(separator in line and re.search(r"\d\d:?\d\d", line) for line in cell.split("\n")[1:])
 
@@ -130,14 +137,28 @@ def _records(text: str, separator: str, first_line: int = 1) -> Iterator[tuple[i
         raise UnreadableError(f"has a quote that is never closed ({error})", line) from None
 
 
+def _layout(headings: Sequence[Heading]) -> dict[int, tuple[str, str]]:
+    """Give what each named column holds, however its heading is spelled."""
+    return {
+        place: (one.meaning or clean(one.text), one.unit) for place, one in enumerate(headings) if one.text
+    }
+
+
 class Table:
     """The rows under a header, a column at a time. A cell that cannot be read is logged, and NaN."""
 
     def __init__(
-        self, source: str, text: str, separator: str, header_line: int, headings: list[Heading], log: Log
+        self,
+        source: str,
+        text: str,
+        separator: str,
+        header_line: int,
+        headings: list[Heading],
+        as_header: Callable[[list[str]], list[Heading] | None],
+        log: Log,
     ) -> None:
         self.source, self.header_line, self.headings = source, header_line, headings
-        self._text, self._separator, self._log = text, separator, log
+        self._text, self._separator, self._as_header, self._log = text, separator, as_header, log
         self.lines: list[int] = []
         self._columns: dict[int, list[str]] = {}
 
@@ -145,30 +166,50 @@ class Table:
         """Read the rows, keeping only the columns that have a meaning unless told otherwise."""
         kept = [index for index, heading in enumerate(self.headings) if every_column or heading.meaning]
         width, columns = len(self.headings), {index: list[str]() for index in kept}
-        body = self._text.split("\n", self.header_line - 1)[-1]
-        records = _records(body, self._separator, self.header_line)
-        header, first = next(records)[1], True
-        for line, cells in records:
-            if cells[0].startswith("#") or cells == header:  # files that were joined repeat it
-                continue
-            if first and _are_units(cells):
-                self._take_units(cells)
+        for line, cells in self._rows():
             # Between spaces there is no telling which cell is absent.
-            elif len(cells) != width and (self._separator == " " or "".join(cells[width:]).strip()):
+            if len(cells) != width and (self._separator == " " or "".join(cells[width:]).strip()):
                 self.note(line, f"has {len(cells)} cells under {width} headings; row left out")
             else:
                 cells += [""] * (width - len(cells))
                 for index, column in columns.items():
                     column.append(cells[index])
                 self.lines.append(line)
-            first = False
         if not self.lines:
             raise UnreadableError("has a header but no rows that fit it", self.header_line)
         self._columns = columns
 
-    def _take_units(self, cells: list[str]) -> None:
-        for index, (heading, cell) in enumerate(zip(self.headings, cells, strict=False)):
-            self.headings[index] = heading._replace(unit=heading.unit or unit_key(cell))
+    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Yield the rows of data. Files that were joined repeat the header, which must then mean the same."""
+        body = self._text.split("\n", self.header_line - 1)[-1]
+        records = _records(body, self._separator, self.header_line)
+        words = {cell for cell, own in zip(next(records)[1], self.headings, strict=False) if own.meaning}
+        width, pending, start = len(self.headings), list(self.headings), self.header_line
+        bare = _layout(self.headings)
+        for line, cells in records:
+            if (
+                (not words.isdisjoint(cells) or not any(cell[:1].isdigit() for cell in cells))
+                and (len(cells) == width or not (self._separator == " " or cells[0].startswith("#")))
+                and (headings := self._as_header(cells))
+                and (not pending or _layout(headings) == _layout(pending))  # or else it is the units
+            ):
+                pending, start = headings, start if pending else line
+            elif cells[0].startswith("#"):
+                continue
+            elif not pending:
+                yield line, cells
+            else:
+                units = cells if _are_units(cells) else []
+                for index, (heading, cell) in enumerate(zip(pending, units, strict=False)):
+                    pending[index] = heading._replace(unit=heading.unit or unit_key(cell))
+                if start == self.header_line:
+                    self.headings = pending
+                elif _layout(pending) not in (bare, _layout(self.headings)):
+                    cause = "starts another table, with other columns or units; save each as its own file"
+                    raise UnreadableError(cause, start)
+                pending = []
+                if not units:
+                    yield line, cells
 
     def note(self, line: int | None, cause: str) -> None:
         """Log something about this file."""
@@ -310,24 +351,31 @@ def find_table(
     log: Log,
 ) -> Table | None:
     """Find the header among the first lines, under whichever separator and code page make most of it."""
+
+    def as_header(cells: list[str]) -> list[Heading] | None:
+        headings = [vocabulary.heading(cell[:200]) for cell in cells]
+        titled = any(_DATE.match(cell) for cell in cells)  # like "Date,2024-07-01"
+        return headings if is_header(headings) and not titled else None
+
     best, best_score, best_guess = None, 0, None
     for text, guess in decodings(document.whole().head, encoding):
         head = [line for line in enumerate(text[:200_000].split("\n"), 1) if line[1].strip(' \t,;"')]
-        head = head[:_LATEST_HEADER_LINE]
+        head, begun = head[:_LATEST_HEADER_LINE], set()
         for separator, (place, (line, content)) in itertools.product(_SEPARATORS, enumerate(head)):
             cells = next(_records(content[:100_000], separator), (0, []))[1]
-            headings = [vocabulary.heading(cell[:200]) for cell in cells]
-            if not is_header(headings):
+            if separator in begun or not (headings := as_header(cells)):
                 continue
             # A title can hold the right words; a header also has rows of its own width below it.
             below = [
                 next(_records(row[:100_000], separator), (0, []))[1] for _, row in head[place + 1 : place + 4]
             ]
             fitting = sum(abs(len(row) - len(cells)) <= (separator != " ") for row in below)
+            if below and _are_values(below[0], headings):  # a fuller header further down must not hide these
+                begun.add(separator)
             score = sum(bool(heading.meaning) for heading in headings) + 2 * fitting + (separator != " ")
             if score > best_score:
                 best, best_score, best_guess = (
-                    Table(document.source, text, separator, line, headings, log),
+                    Table(document.source, text, separator, line, headings, as_header, log),
                     score,
                     guess,
                 )
