@@ -13,11 +13,13 @@ from plumrain._idealised import (
     storm_frame,
     storm_profile,
     tropical_columns,
+    with_units,
     zonal_case,
 )
 
 __all__ = [
     "b_deck",
+    "column_grid",
     "forcing",
     "igra_text",
     "low_pressure_grid",
@@ -28,6 +30,7 @@ __all__ = [
     "storm_tracks",
     "tropical_columns",
     "varied_igra",
+    "with_units",
     "zonal_case",
 ]
 
@@ -42,6 +45,16 @@ def storm_soundings(count=200, seed=0):
     profile["dewpoint"] = profile["dewpoint"] + random.uniform(-4, 3, (count, 1))
     profile["eastward_wind"] = profile["eastward_wind"] * random.uniform(0.2, 1.5, (count, 1))
     return io.soundings_from_arrays(**profile)
+
+
+def column_grid(times=9):
+    """Give `storm_profile` with noise, on three by three nodes, once a day."""
+    random = np.random.default_rng(0)
+    profile = xr.Dataset({name: ("pressure", values) for name, values in storm_profile(50).items()})
+    grid = profile.expand_dims(
+        time=pd.date_range("2001", periods=times), lat=[30.0, 31, 32], lon=[100.0, 101, 102]
+    )
+    return grid.map(lambda field: field + random.normal(0, 0.5, field.shape))
 
 
 def varied_igra(count, seed=0):

@@ -9,6 +9,8 @@ import xarray as xr
 
 from plumrain_kernels.constants import DEGREE
 
+from .io._netcdf import QUANTITIES
+
 
 def storm_frame(storms: int = 60, seed: int = 0, fixes: int = 32, lon: float = 130.0) -> pd.DataFrame:
     """Give six-hourly storms, twelve days apart, that drift west and recurve as they gain latitude."""
@@ -121,6 +123,14 @@ def low_pressure_grid(
     squares = (zero.lat - north.mean()) ** 2 + (zero.lon - east.mean() - drift) ** 2
     fields = {"eastward_wind_10m": zero + 5, "northward_wind_10m": zero, "specific_humidity_2m": zero + 0.015}
     return xr.Dataset(fields | {"sea_level_pressure": zero + 101_500 - 1500 * np.exp(-squares / 18)})
+
+
+def with_units(grid: xr.Dataset) -> xr.Dataset:
+    """Label the known fields as SI, so that the grid can be saved and read back."""
+    grid = grid.copy()
+    for name in grid.variables.keys() & QUANTITIES.keys() - {"lat", "lon"}:
+        grid[name].attrs["units"] = QUANTITIES[str(name)].unit
+    return grid
 
 
 def zonal_case(days: int = 400, seed: int = 0) -> tuple[xr.Dataset, xr.DataArray]:

@@ -16,6 +16,11 @@ from .errors import InputError
 _POLAR = 85.0
 
 
+def node_dims(grid: xr.Dataset) -> tuple[Any, ...]:
+    """Give the dimensions that a grid's positions span, without working out its geometry."""
+    return tuple(dict.fromkeys((*grid["lat"].dims, *grid["lon"].dims)))
+
+
 class Mesh:
     """A grid's nodes, with derivatives and interpolation on arrays whose last dimensions are `dims`."""
 

@@ -12,15 +12,10 @@ from benches.suites import synthetic
 from plumrain import InputError, bulk, cumulus, hail, io, typhoon, zonal
 
 STORED = Path(__file__).parents[1] / "stored/v1"
-UNITS = {"pressure": "Pa", "temperature": "K", "dewpoint": "K", "height": "m", "specific_humidity": "kg/kg"}
 
 
 def save_grid(grid, name):
-    for key, variable in grid.variables.items():
-        if key not in ("time", "lat", "lon"):
-            kind = key.removesuffix("_2m").removeprefix("sea_level_")
-            variable.attrs["units"] = UNITS.get(kind, "m/s")
-    grid.to_netcdf(name)
+    synthetic.with_units(grid).to_netcdf(name)
 
 
 def soundings():
@@ -53,10 +48,7 @@ def maps():
 
 
 def columns():
-    random = np.random.default_rng(0)
-    grid = xr.Dataset({name: ("pressure", values) for name, values in synthetic.storm_profile(50).items()})
-    grid = grid.expand_dims(time=pd.date_range("2001", periods=9), lat=[30.0, 31, 32], lon=[100.0, 101, 102])
-    save_grid(grid.map(lambda field: field + random.normal(0, 0.5, field.shape)), "in/grid.nc")
+    save_grid(synthetic.column_grid(), "in/grid.nc")
 
 
 def fields():

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import dask
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
 
@@ -16,14 +15,7 @@ MODEL = Path(__file__).parents[1] / "stored/v1/zonal.json"
 
 
 def grid():
-    random = np.random.default_rng(0)
-    profile = xr.Dataset({name: ("pressure", values) for name, values in synthetic.storm_profile(50).items()})
-    whole = profile.expand_dims(
-        time=pd.date_range("2001", periods=5), lat=[30.0, 31, 32], lon=[100.0, 101, 102]
-    )
-    return whole.map(lambda field: field + random.normal(0, 0.5, field.shape)).transpose(
-        "time", "pressure", ...
-    )
+    return synthetic.column_grid(5).transpose("time", "pressure", ...)
 
 
 def columns():

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
 
@@ -11,7 +10,6 @@ from benches.suites import synthetic
 from plumrain import convergence, io, zonal
 
 MODEL = Path(__file__).parents[1] / "stored/v1/zonal.json"
-UNITS = {"pressure": "Pa", "temperature": "K", "dewpoint": "K", "height": "m", "humidity": "kg/kg"}
 WINDS = ["eastward_wind_10m", "northward_wind_10m"]
 pytestmark = pytest.mark.filterwarnings("ignore::plumrain.PlumrainWarning")
 
@@ -22,14 +20,6 @@ def maps():
     levels = xr.DataArray([800.0, 1500], {"pressure": [92_500.0, 85_000]})
     grid["height"] = (grid.sea_level_pressure - 101_500) / 10 + levels
     return grid.transpose("time", "pressure", ...)
-
-
-def columns():
-    profile = xr.Dataset({name: ("pressure", values) for name, values in synthetic.storm_profile(50).items()})
-    grid = profile.expand_dims(
-        time=pd.date_range("2001", periods=9), lat=[30.0, 31, 32], lon=[100.0, 101, 102]
-    )
-    return grid.map(lambda field: field + np.random.default_rng(0).normal(0, 0.5, field.shape))
 
 
 def fields():
@@ -66,19 +56,25 @@ CASES = {
     ),
     "a predictor ends": (ZONAL, lambda: eras(fields(), lambda grid: grid.drop_dims("pressure"))),
     "a predictor goes blank": (ZONAL, lambda: eras(fields(), lambda grid: grid * np.nan)),
-    "the temperature ends": ("hail in", lambda: eras(columns(), lambda grid: grid.drop_vars("temperature"))),
-    "fewer levels for hail": ("hail in", lambda: eras(columns(), lambda grid: grid.thin(pressure=2))),
-    "fewer levels for a budget": (BUDGET, lambda: eras(columns(), lambda grid: grid.thin(pressure=2))),
+    "the temperature ends": (
+        "hail in",
+        lambda: eras(synthetic.column_grid(), lambda grid: grid.drop_vars("temperature")),
+    ),
+    "fewer levels for hail": (
+        "hail in",
+        lambda: eras(synthetic.column_grid(), lambda grid: grid.thin(pressure=2)),
+    ),
+    "fewer levels for a budget": (
+        BUDGET,
+        lambda: eras(synthetic.column_grid(), lambda grid: grid.thin(pressure=2)),
+    ),
 }
 
 
 def save(parts):
     Path("in").mkdir()
     for number, part in enumerate(parts):
-        for name, variable in part.variables.items():
-            if name not in ("time", "lat", "lon"):
-                variable.attrs["units"] = UNITS.get(name.removesuffix("_2m").split("_")[-1], "m/s")
-        part.to_netcdf(f"in/{number}.nc")
+        synthetic.with_units(part).to_netcdf(f"in/{number}.nc")
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -128,7 +124,7 @@ def test_orography_marks_the_ground_where_the_surface_pressure_is_lacking(run):
 
 
 def test_a_sweep_takes_a_grids_files_as_the_method_does(run):
-    save(eras(columns(), lambda grid: grid.thin(pressure=2)))
+    save(eras(synthetic.column_grid(), lambda grid: grid.thin(pressure=2)))
     run("hail in --time 2001-01-07 --out plain.nc")
     assert run("sweep hail in --set time=2001-01-07 --vary wind_scale=1,2 --out swept.nc").status == 0
     swept, plain = (xr.load_dataset(f"{name}.nc").ship for name in ("swept", "plain"))

@@ -3,17 +3,14 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from benches.suites.synthetic import low_pressure_grid
+from benches.suites.synthetic import low_pressure_grid, with_units
 from plumrain import convergence
 
 
 @pytest.fixture
 def grid(tmp_path):
     grid = low_pressure_grid(step=2, hours=[0, 6, 12])
-    units = {"sea_level_pressure": "Pa", "specific_humidity_2m": "kg/kg"}
-    grid.assign({name: grid[name].assign_attrs(units=units.get(name, "m/s")) for name in grid}).to_netcdf(
-        tmp_path / "g.nc"
-    )
+    with_units(grid).to_netcdf(tmp_path / "g.nc")
     return grid
 
 

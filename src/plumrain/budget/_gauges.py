@@ -76,10 +76,10 @@ def calibrate(array: xr.Dataset | Soundings, gauges: xr.DataArray, **options: An
     if array.sizes.get("station", 4) <= 3:
         raise InputError("a plane through three stations does not depend on their weights")
     plain: dict[str, Any] = options | {"members": 0}
-    observed = with_gauges(diagnose(array, **plain), gauges)["observed_precipitation"].values
+    observed = with_gauges(diagnose(array, **plain), gauges)["observed_precipitation"].variable
     squares = np.array(
         [
-            (diagnose(array, distance_weight=weight, **plain)["precipitation"].values - observed) ** 2
+            (diagnose(array, distance_weight=weight, **plain)["precipitation"].values - observed.values) ** 2
             for weight in _WEIGHTS
         ]
     )
@@ -90,7 +90,8 @@ def calibrate(array: xr.Dataset | Soundings, gauges: xr.DataArray, **options: An
         )
     best = squares.sum(axis=1).argmin()
     held_out = squares[(squares.sum(axis=1, keepdims=True) - squares).argmin(axis=0), np.arange(count)]
-    result = with_gauges(diagnose(array, distance_weight=float(_WEIGHTS[best]), **options), gauges)
+    result = diagnose(array, distance_weight=float(_WEIGHTS[best]), **options)
+    result["observed_precipitation"] = observed
     result["distance_weight"] = (), _WEIGHTS[best], describe("b, calibrated on these gauges", "degree-2")
     for name, errors in {"calibrated": squares[best], "held_out": held_out, "unweighted": squares[0]}.items():
         label = describe(f"RMS error of the rain, {name.replace('_', ' ')}", "mm day-1")

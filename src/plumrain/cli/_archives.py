@@ -12,9 +12,9 @@ import xarray as xr
 
 from .. import bulk
 from ._options import Bulk
-from ._output import write_bytes
+from ._output import is_netcdf, write_rows
 from ._run import Run, progress, say_counts, status_counts
-from ._spelling import as_csv, as_objects
+from ._spelling import as_objects
 
 Rows = Callable[[xr.Dataset], pd.DataFrame]
 
@@ -37,11 +37,10 @@ def processed(method: str, inputs: list[Path], how: Bulk, run: Run, **options: A
 
 def write(path: Path, results: bulk.Archive, rows: Rows) -> None:
     """Write the form that the extension asks for."""
-    if path.suffix.lower() == ".nc":
+    if is_netcdf(path):
         results.to_netcdf(path)
     else:
-        spell = as_csv if path.suffix.lower() == ".csv" else as_objects
-        write_bytes(path, spell(map(rows, results)), results._checkpoint.folder)
+        write_rows(path, map(rows, results), results._checkpoint.folder)
 
 
 def print_json(tables: Iterable[pd.DataFrame]) -> None:

@@ -34,9 +34,20 @@ def write_bytes(path: Path, blocks: Iterable[bytes], within: Path | None = None)
         file.writelines(blocks)
 
 
-def write_csv(path: Path, table: pd.DataFrame) -> None:
-    """Write a table in which text stays text."""
-    write_bytes(path, as_csv([table]))
+def is_netcdf(path: Path) -> bool:
+    """Tell whether the extension asks for the whole Dataset, and not for rows."""
+    return path.suffix.lower() == ".nc"
+
+
+def write_rows(path: Path, tables: Iterable[pd.DataFrame], within: Path | None = None) -> None:
+    """Write tables as one CSV or JSON list, by the extension."""
+    write_bytes(path, (as_csv if path.suffix.lower() == ".csv" else as_objects)(tables), within)
+
+
+def write_netcdf(path: Path, dataset: xr.Dataset, within: Path | None = None) -> None:
+    """Write a Dataset, whole or not at all."""
+    with whole_netcdf(path, within) as scratch:
+        dataset.to_netcdf(scratch, engine="netcdf4")
 
 
 def write(
@@ -46,14 +57,12 @@ def write(
     record: Record | None = None,
 ) -> None:
     """Write the form of a result that the extension asks for. JSON holds the record, or else the rows."""
-    suffix = path.suffix.lower()
-    if suffix == ".csv":
-        write_csv(path, table())
-    elif suffix == ".json":
-        write_bytes(path, [as_json(record).encode()] if record else as_objects([table()]))
+    if is_netcdf(path):
+        write_netcdf(path, dataset)
+    elif record and path.suffix.lower() == ".json":
+        write_bytes(path, [as_json(record).encode()])
     else:
-        with whole_netcdf(path) as scratch:
-            dataset.to_netcdf(scratch, engine="netcdf4")
+        write_rows(path, [table()])
 
 
 def save_figure(path: Path, figure: "Figure") -> None:

@@ -35,13 +35,6 @@ COMMANDS = {
         "zonal analyse 0.txt 1.txt 2.txt 3.txt 4.txt 5.txt --centre 36,-96 --out analysis.nc",
     ),
 }
-_UNITS = {
-    "pressure": "Pa",
-    "sea_level_pressure": "Pa",
-    "height": "m",
-    "specific_humidity_2m": "kg/kg",
-    "rain": "mm",
-}
 
 
 def write_files(folder: Path) -> None:
@@ -60,11 +53,9 @@ def write_files(folder: Path) -> None:
     for name, grid in {
         "low": idealised.low_pressure_grid(step=2),
         "fields": fields,
-        "rain": gridded.to_dataset(name="rain"),
+        "rain": gridded.assign_attrs(units="mm").to_dataset(name="rain"),
     }.items():
-        for key in grid.variables.keys() - {"time", "lat", "lon"}:
-            grid[key].attrs["units"] = _UNITS.get(str(key), "m/s")
-        grid.to_netcdf(folder / f"{name}.nc")
+        idealised.with_units(grid).to_netcdf(folder / f"{name}.nc")
 
 
 def rehearse(method: str) -> None:

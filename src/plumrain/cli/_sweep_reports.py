@@ -10,11 +10,9 @@ import pandas as pd
 import xarray as xr
 
 from .. import bulk
-from .._files import whole_netcdf
 from . import _output as output
 from . import _tables
 from ._archives import print_json
-from ._spelling import as_csv, as_objects
 
 _ROWS_AT_ONCE = 2**17
 
@@ -34,13 +32,10 @@ def _rows(result: xr.Dataset) -> Iterator[pd.DataFrame]:
 
 def write(path: Path, result: xr.Dataset, within: Path | None) -> None:
     """Write the form that the extension asks for."""
-    if path.suffix.lower() == ".nc":
-        with whole_netcdf(path, within) as scratch:
-            result.to_netcdf(scratch, engine="netcdf4")
+    if output.is_netcdf(path):
+        output.write_netcdf(path, result, within)
     else:
-        output.write_bytes(
-            path, (as_csv if path.suffix.lower() == ".csv" else as_objects)(_rows(result)), within
-        )
+        output.write_rows(path, _rows(result), within)
 
 
 def _print_general(table: pd.DataFrame) -> None:

@@ -15,6 +15,7 @@ from plumrain_kernels.threads import map_chunks
 
 from .._kinds import require_result
 from .._lazy import by_windows, is_lazy
+from .._mesh import node_dims
 from .._results import describe, describe_status, labelled
 from ..errors import InputError
 from ._layer import FRICTION_PER_H, Layer, check_hours, maps_needed, starting_times
@@ -88,16 +89,12 @@ def _maps(
     return maps | {"status": status.astype(np.int8)}
 
 
-def _node_dims(grid: xr.Dataset) -> tuple[Any, ...]:
-    return tuple(dict.fromkeys((*grid["lat"].dims, *grid["lon"].dims)))
-
-
 def _as_dataset(grid: xr.Dataset, time: Any, found: dict[str, Any], **choices: Any) -> xr.Dataset:
     coordinates = {
         "time": time,
         "valid_time": ("time", time + np.timedelta64(round(choices["hours"] * HOUR), "s")),
     }
-    variables = {name: (("time", *_node_dims(grid)), values) for name, values in found.items()}
+    variables = {name: (("time", *node_dims(grid)), values) for name, values in found.items()}
     return labelled(
         xr.Dataset(variables, coordinates | {name: grid[name].variable for name in ("lat", "lon")}),
         _LABELS,
@@ -107,7 +104,7 @@ def _as_dataset(grid: xr.Dataset, time: Any, found: dict[str, Any], **choices: A
 
 def _deferred(grid: xr.Dataset, **choices: Any) -> xr.Dataset:
     """Give every map lazily; the rain is NaN if there proves to be no humidity."""
-    times, shape = grid["time"].values, tuple(grid.sizes[dim] for dim in _node_dims(grid))
+    times, shape = grid["time"].values, tuple(grid.sizes[dim] for dim in node_dims(grid))
     wanted = times[starting_times(times, choices["hours"], choices["frozen"])]
     kinds = {
         name: (shape, np.int8 if name == "status" else np.float64)

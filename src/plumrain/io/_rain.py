@@ -1,8 +1,6 @@
 """Rain over any regular period, from gauges or a grid, with the places' positions."""
 
-import os
 import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,7 +12,7 @@ from ..errors import InputError
 from ._gauges import read_gauges
 from ._grid.read import holds_grid, read_grid
 from ._problems import OnProblem
-from ._sources import Paths
+from ._sources import Paths, listed
 from ._stations import station_key, station_lookup
 from ._times import commonest_step
 
@@ -124,7 +122,7 @@ def read_rain(
     """
     if not 0 < scale <= 1000:
         raise InputError(f"the scale is {scale:g}; it must be over 0 and up to 1,000")
-    files = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
+    files = listed(paths)
     if holds_grid(files):
         rain = _from_grid(read_grid(files, others=True, on_problem=on_problem), files[0])
     else:

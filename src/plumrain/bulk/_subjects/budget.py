@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...io._grid.read import holds_grid
 from ...io._problems import OnProblem
 from ...io._sources import listed
-from .subject import Parameter, Subject, Values, against_observed, column, is_paths, needed
+from .subject import Parameter, Subject, Values, against_observed, column, is_paths, needed, placed_soundings
 
 _PARAMETERS = {
     "distance_weight": Parameter("b in the weights exp(-b r²)", "degree-2", 0.0, 0, 100),
@@ -77,14 +77,12 @@ def subject(
     encoding: str | None = None,
 ) -> Subject:
     """Take soundings, a grid's files with a box, or an array. `station` is biased: by default the first."""
-    reading: dict[str, Any] = {"encoding": encoding, "on_problem": on_problem}
     if is_paths(needed(source, "soundings of three or more stations")) and holds_grid(listed(source)):
         if box is None:
             raise InputError("a grid needs a box")
         source = budget.in_box(io.read_grid(source, on_problem=on_problem), box, top_hpa=top_hpa)
     elif is_paths(source):
-        places = io.read_stations(stations, **reading) if is_paths(stations) else stations
-        source = io.read_soundings(source, stations=places, month=month, **reading)
+        source = placed_soundings(source, stations, month, encoding, on_problem)
     if isinstance(source, io.Soundings):
         source = budget.gather(source, box=box, top_hpa=top_hpa)
     return Array(source, station, {"correction": correction, "moving_surface": moving_surface})

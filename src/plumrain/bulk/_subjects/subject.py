@@ -9,8 +9,10 @@ import xarray as xr
 
 from plumrain_kernels._types import Floats
 
+from ... import io
 from ..._results import describe
 from ...errors import InputError
+from ...io._problems import OnProblem
 
 #: For every parameter, one value for all members or one for each.
 Values: TypeAlias = dict[str, Any]
@@ -48,6 +50,15 @@ class Subject(abc.ABC):
 def is_paths(source: Any) -> bool:
     """Tell files from what has been read already."""
     return isinstance(source, str | os.PathLike | list | tuple)
+
+
+def placed_soundings(
+    paths: Any, stations: Any, month: str | None, encoding: str | None, on_problem: OnProblem | None
+) -> io.Soundings:
+    """Read soundings, with positions from a table of stations or its file."""
+    reading: dict[str, Any] = {"encoding": encoding, "on_problem": on_problem}
+    places = io.read_stations(stations, **reading) if is_paths(stations) else stations
+    return io.read_soundings(paths, stations=places, month=month, **reading)
 
 
 def needed(source: Any, what: str) -> Any:

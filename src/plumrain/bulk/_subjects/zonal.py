@@ -12,7 +12,7 @@ from ...io._grid.read import holds_grid
 from ...io._problems import OnProblem
 from ...io._sources import listed
 from ...zonal._forecast import as_dataset, predictor_values, rain_from
-from .subject import Parameter, Subject, Values, column, is_paths, needed
+from .subject import Parameter, Subject, Values, column, is_paths, needed, placed_soundings
 
 
 class Maps(Subject):
@@ -62,9 +62,7 @@ def subject(
         if holds_grid(paths):
             source = io.read_grid(paths, others=True, on_problem=on_problem)
         elif model is not None:
-            reading: dict[str, Any] = {"encoding": encoding, "on_problem": on_problem}
-            places = io.read_stations(stations, **reading) if is_paths(stations) else stations
-            source = io.read_soundings(paths, stations=places, month=month, **reading)
+            source = placed_soundings(paths, stations, month, encoding, on_problem)
     if model is None:
         raise InputError("this sweep needs a model from zonal fit, and then fields")
     return Maps(zonal.load_model(model), source, start, end)

@@ -76,7 +76,7 @@ def fit_rain(
             )
         model.save(out)
         if faults_out:
-            output.write_csv(faults_out, typhoon.screen_gauges(depths, most_mm=most_mm)[1])
+            output.write_rows(faults_out, [typhoon.screen_gauges(depths, most_mm=most_mm)[1]])
         if plot:
             from ... import plots
 

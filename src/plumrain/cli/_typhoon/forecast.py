@@ -105,7 +105,7 @@ def forecast(
         if out:
             output.write(out, result, lambda: reports.forecast_rows(result), record)
         if members_out:
-            output.write_csv(members_out, reports.member_rows(result))
+            output.write_rows(members_out, [reports.member_rows(result)])
         if plot:
             from ... import plots
 

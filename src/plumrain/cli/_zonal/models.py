@@ -223,7 +223,7 @@ def equations(model: _Model, as_json: Json = False, out: Out = None) -> None:
 
         table = zonal.load_model(model).table()
         if out:
-            output.write_csv(out, table)
+            output.write_rows(out, [table])
         if as_json:
             print(output.as_json(table), end="")
         else:

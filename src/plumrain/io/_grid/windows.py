@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from plumrain_kernels._types import Flags, Integers
 
 from ..._holdings import Holdings, holdings, telling_times
+from ..._mesh import node_dims
 from .._problems import Log, Problem
 from .._sources import Paths, each_file, listed, read_each, read_file
 from .fields import TIMELESS
@@ -121,10 +122,9 @@ def _padded(grid: xr.Dataset, held: Holdings) -> xr.Dataset:
     if lacking := {level for _, level in held if level} - set(levels):
         pressure = np.array(sorted([*levels, *lacking], reverse=True))
         grid = grid.reindex(pressure=pressure) if levels.size else grid.assign_coords(pressure=pressure)
-    across = dict.fromkeys((*grid["lat"].dims, *grid["lon"].dims))
     for name, level in held:
         if name not in grid:
-            dims = ("time", *["pressure"] * bool(level), *across)
+            dims = ("time", *["pressure"] * bool(level), *node_dims(grid))
             grid[name] = dims, np.full([grid.sizes[dim] for dim in dims], np.nan, np.float32)
     return grid
 
