@@ -21,6 +21,10 @@ bench: .venv/.has-bench .venv/.has-test
 	$(BIN)/asv machine --yes > /dev/null
 	$(BIN)/asv run --quick --python=same --show-stderr
 
+# wheel-newest and wheel-lowest try the wheel at both ends of what it supports.
+wheel-%:
+	.ci/wheel $*
+
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 

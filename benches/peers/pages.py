@@ -4,20 +4,19 @@ import pandas as pd
 
 from ..tables import figure
 
-#: For each case: its work, what one unit of it is, and the peer that the README names, if any.
+#: For each case: its work, what one unit of it is, and the peer that the README names.
+#: It names none where a stronger peer is known than any that is timed here.
 CASES = {
-    "screening": ("Screening 10 of 164 terms on 2,000 cases", None, "scikit-learn's OMP"),
-    "hindcast": ("Unzip, read and hindcast 60,755 typhoon fixes", None, "pandas, parsing the rows alone"),
-    "parcel": ("Mixed parcel, LFC and CAPE", "sounding", "SHARPlib"),
-    "igra": ("Read, convert and clean IGRA2", "sounding", "pandas, parsing the rows alone"),
+    "screening": ("Screening 10 of 164 terms on 2,000 cases", None, None),
+    "hindcast": ("Unzip, read and hindcast 60,755 typhoon fixes", None, None),
+    "parcel": ("Mixed parcel, LFC and CAPE", "sounding", None),
+    "igra": ("Read, convert and clean IGRA2", "sounding", None),
     "cumulus": ("Arakawa–Schubert on 38 levels", "column", "climt's Emanuel scheme, in Fortran"),
     "budget": ("Budget of 4 stations at 12 times", "member", "batched NumPy"),
-    "pulse": ("Convergence for 8 h, to 1e-6", "parcel", "numbalsoda's DOP853"),
+    "pulse": ("Convergence for 8 h, to 1e-6", "parcel", None),
     "corrector": ("The same by the predictor–corrector, to 1e-3", "parcel", None),
-    "expansion": ("315 Chebyshev coefficients of 15 × 15", "field", "NumPy"),
+    "expansion": ("315 Chebyshev coefficients of 15 × 15", "field", None),
 }
-#: These do less than the whole of the job that the README names.
-_PARTIAL = ("memory traffic alone", "pandas.read_csv, 9 columns")
 
 
 def _time(result):
@@ -49,6 +48,6 @@ def headline(results):
     rows = []
     for result in results:
         work, _, peer = CASES[result["case"]]
-        fastest = min(time for name, time in result["peers_us"].items() if name not in _PARTIAL)
+        fastest = min(result["peers_us"].values())
         rows += [(work, _time(result), f"{figure(fastest / result['ours_us'])}× {peer}")] * bool(peer)
     return pd.DataFrame(rows, columns=["Work", "On one thread", "Speed against the fastest peer"])

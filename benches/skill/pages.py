@@ -139,7 +139,7 @@ def headline(scored):
         ),
         (
             "Convergence: r at 6 h, given the later pressure",
-            *(f"{maps[name]:.2f}" for name in ("default", "no anchoring")),
+            *(f"{maps[name]:.2f}" for name in ("default", "no anchoring or friction")),
             f"{maps['Ekman']:.2f}, Ekman's balance",
         ),
         (

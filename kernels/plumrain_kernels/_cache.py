@@ -18,8 +18,6 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import caching, serialize
-from numba.core.runtime import rtsys
 
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
@@ -63,12 +61,13 @@ def is_writable() -> bool:
     return True
 
 
-class _Store:
+class Store:
     """One file for each signature. With no shared index, processes that compile at once cannot clash."""
 
-    def __init__(self, folder: Path, name: str) -> None:
+    def __init__(self, folder: Path, name: str, dumps: Callable[[Any], bytes]) -> None:
         self._folder = folder
         self._name = name
+        self._dumps = dumps
 
     def _path(self, key: object) -> Path:
         return self._folder / f"{self._name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:20]}.nbc"
@@ -83,7 +82,7 @@ class _Store:
         return pickle.loads(payload) if hashlib.sha256(payload).digest() == checksum else None
 
     def save(self, key: object, data: object) -> None:
-        payload = serialize.dumps(data)
+        payload = self._dumps(data)
         scratch = self._folder / f"{uuid.uuid4().hex}.part"
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
@@ -96,33 +95,3 @@ class _Store:
     def flush(self) -> None:
         for path in self._folder.glob(f"{self._name}-*.nbc"):
             path.unlink(missing_ok=True)
-
-
-class _Serializer(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    """Numba's conversion of compiled code to bytes, without its search for a folder."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._lineno = function.__code__.co_firstlineno
-        self._py_file = function.__code__.co_filename
-        self._locator = self
-
-    def ensure_cache_path(self) -> None:
-        """Leave the folder to the store, which survives being unable to make it."""
-
-
-class DigestCache(caching.FunctionCache):  # type: ignore[misc]
-    """The cache of one kernel."""
-
-    def __init__(self, function: Callable[..., Any], folder: Path, form: str = "python") -> None:
-        self._name = f"{function.__module__}.{function.__name__}.{form}"
-        self._py_func = function
-        self._impl = _Serializer(function)
-        self._cache_path = str(folder)
-        self._cache_file = _Store(folder, self._name)
-        self.enable()
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """Load without first importing all that Numba can compile, which takes a third of a second."""
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)

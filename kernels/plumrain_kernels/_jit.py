@@ -1,37 +1,46 @@
 """The one decorator that compiles every kernel, so that all flags stand in one place."""
 
+import contextlib
+import functools
+import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.ccallback import CFunc
-from numba.core.registry import CPUDispatcher
 
-from ._cache import DigestCache, cache_folder
+from ._cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-class _Twin(CPUDispatcher):  # type: ignore[misc]
-    """Compiles once for all constant arguments of a type, and not once for each value."""
-
-    def get_call_template(self, arguments: Any, named: Any) -> Any:
-        return super().get_call_template(tuple(map(numba.types.unliteral, arguments)), named)
+#: Releases of Numba whose internals the tests have run on. Any other must first pass a trial.
+_TESTED_RELEASES = ((0, 61), (0, 68))
 
 
-class _Kernel(CPUDispatcher):  # type: ignore[misc]
-    """A dispatcher for calls from Python. Compiled callers are sent to its twin, which has no Python wrapper.
+@functools.cache
+def internals() -> Any:
+    """Give the module that uses Numba's internals, or None if they are not as it expects."""
+    folder = cache_folder()
+    try:
+        from . import _internals
 
-    Wrappers unpack every array of every argument, and would add a quarter to the time to compile.
-    """
-
-    def __init__(self, py_func: Any, locals: Any = None, targetoptions: Any = None) -> None:
-        self.twin = _Twin(py_func, {}, targetoptions | {"no_cpython_wrapper": True})
-        super().__init__(py_func, {}, targetoptions)
-
-    @property
-    def _numba_type_(self) -> Any:
-        return numba.types.Dispatcher(self.twin)
+        if tuple(numba.version_info.short) in _TESTED_RELEASES or (folder and (folder / "tried").exists()):
+            return _internals
+        if _internals.pass_trial():
+            if folder:
+                with contextlib.suppress(OSError):  # then the next process tries again
+                    folder.mkdir(parents=True, exist_ok=True)
+                    (folder / "tried").touch()
+            return _internals
+        cause = "they gave a wrong result"
+    except Exception as error:  # what has moved can fail in any way
+        cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
+    # Numba's own cache is no substitute, since it keeps old code after an upgrade of a callee.
+    warnings.warn(
+        f"plumrain cannot use the internals of Numba {numba.__version__} ({cause}), so every process "
+        "compiles its kernels anew. Results are the same. Upgrade plumrain, or install an earlier Numba",
+        stacklevel=2,
+    )
+    return None
 
 
 def _compile(function: Function, fastmath: set[str], allocates: bool) -> Function:
@@ -39,23 +48,18 @@ def _compile(function: Function, fastmath: set[str], allocates: bool) -> Functio
         return function
     # The fastmath flags are always spelled out: a callee with none inherits its caller's, and "nnan"
     # there would delete our NaN checks. NumPy's error model lets loops with a division vectorise.
-    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath, "_nrt": allocates}
-    options |= {"nopython": True, "no_cfunc_wrapper": True}
-    dispatcher = _Kernel(function, targetoptions=options)
-    if (folder := cache_folder()) is not None:
-        dispatcher._cache = DigestCache(function, folder)
-        dispatcher.twin._cache = DigestCache(function, folder, "twin")
-    return cast(Function, dispatcher)
+    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
+    if internals() is None:
+        return cast(Function, numba.njit(**options)(function))
+    return cast(Function, internals().dispatcher(function, options, allocates, cache_folder()))
 
 
 def c_function(function: Callable[..., Any], signature: Any) -> Any:
     """Compile a function now, like `kernel`, into a ``numba.cfunc`` that C can call."""
-    options = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
-    compiled: Any = CFunc(function, (signature.args, signature.return_type), {}, options)
-    if (folder := cache_folder()) is not None:
-        compiled._cache = DigestCache(function, folder)
-    compiled.compile()
-    return compiled
+    options = {"error_model": "numpy", "fastmath": {"contract"}}
+    if internals() is None:
+        return numba.cfunc(signature, **options)(function)
+    return internals().c_function(function, signature, options, cache_folder())
 
 
 def kernel(function: Function) -> Function:

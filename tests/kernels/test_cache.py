@@ -52,3 +52,29 @@ def test_damaged_entries_and_other_compiler_settings_are_misses(west, tmp_path):
 def test_kernels_run_where_no_cache_can_be_written(west, tmp_path):
     (tmp_path / "cache").write_text("a file where the folder should be")
     assert west() == (111120, 0)
+
+
+#: Each stands for a later Numba, in which something that the dispatchers use is gone or has changed.
+CHANGES = {
+    "none": "",
+    "a class is gone": "import numba.core.caching as caching; del caching.CompileResultCacheImpl",
+    "a method is gone": "import numba.core.caching as caching; del caching.Cache._load_overload",
+}
+LATER_NUMBA = """
+import numba, numba.cpython.unicode, numba.np.arraymath, numba.typed
+numba.version_info = numba.version_info._replace(short=(9, 9))
+numba.njit(lambda: 1)()
+{change}
+from plumrain import convergence
+from plumrain_kernels._jit import internals
+print(internals() is not None, f"{{convergence.pulse(4, 0.3).peak_convergence_per_h:.5f}}")
+"""
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_later_numba_is_tried_and_its_public_decorator_stands_in(change, tmp_path):
+    environment = os.environ | {"PLUMRAIN_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-c", LATER_NUMBA.format(change=CHANGES[change])]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.stdout.split() == [str(change == "none"), "0.17416"], done.stderr
+    assert ("compiles its kernels anew" in done.stderr) == (change != "none")

@@ -39,7 +39,7 @@ def ordered(given: xr.Dataset, needed: Sequence[str], dims: Sequence[str]) -> xr
         raise InputError("there must be two or more distinct levels")
     check_pascals(pressure)
     given = given.assign_coords(pressure=("pressure", pressure, {"units": "Pa"}))
-    if (np.diff(time) < np.timedelta64(0)).any() or (np.diff(pressure) > 0).any():
+    if (np.diff(time) < np.timedelta64(0, "s")).any() or (np.diff(pressure) > 0).any():
         given = given.isel(time=np.argsort(time), pressure=np.argsort(-pressure))
     return given.transpose(*dims, ...)
 

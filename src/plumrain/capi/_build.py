@@ -16,6 +16,7 @@ from typing import Any
 
 import llvmlite.binding as llvm
 
+from plumrain_kernels._jit import internals
 from plumrain_kernels._types import Floats
 
 from .._files import PathLike, whole_file
@@ -96,6 +97,8 @@ def check_choices(models: Mapping[str, Any] | None, cpu: str | None) -> tuple[li
     compiler = shlex.split(os.environ.get("CC") or "cc")
     if sys.platform == "win32" or not shutil.which(compiler[0]):
         raise InputError(f"the library needs Linux or macOS, and a C compiler; {compiler[0]} is not found")
+    if internals() is None:
+        raise InputError("the library cannot be built with this release of Numba; install an earlier one")
     for name in models or {}:
         if not re.fullmatch(r"[\w.-]{1,64}", name, re.ASCII):
             raise InputError(f"the model's name {name!r} may have only letters, digits, '.', '_' and '-'")

@@ -12,7 +12,6 @@ import typer
 from .._version import __version__
 from . import _budget, _capi, _compile, _convergence, _cumulus, _demo, _hail, _sweep, _typhoon, _zonal
 from ._options import APP_SETTINGS
-from ._run import hide_dask
 
 __all__ = ["main"]
 
@@ -67,8 +66,6 @@ def _trim_start_up() -> None:
     """Make the choices that only a process's owner may."""
     # Our matrices are small, and BLAS threads that spin beside the kernels' only slow them down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if not any(word.startswith("--scheduler") for word in sys.argv):
-        hide_dask()
     # Searching the libraries' objects for garbage, as they load and again at the end, takes as long.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)

@@ -8,15 +8,12 @@ from typing import TypeVar
 
 from plumrain_kernels.threads import get_threads
 
-from ._run import hide_dask
-
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
 def _start() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # end at once, and leave the message to the parent
-    hide_dask()
 
 
 def side_by_side(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:

@@ -35,12 +35,6 @@ def say(message: object) -> None:
     print(printable(message), file=sys.stderr)
 
 
-def hide_dask() -> None:
-    """Keep xarray from loading Dask, which takes half a second. Once xarray has seen it, that is too late."""
-    if "xarray" not in sys.modules:
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
-
-
 class Run:
     """One command's run."""
 

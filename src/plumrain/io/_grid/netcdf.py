@@ -143,6 +143,8 @@ def read(document: Document, times: Any, others: bool, log: Log) -> Iterator[xr.
         for key, variable, _ in chosen:
             if times is not None and "_time" in variable.dims:
                 variable = variable.isel(_time=np.flatnonzero(np.isin(variable["_time"].values, times)))
+                if not variable.size:
+                    continue
             elif times is not None and "_time" in variable.coords and variable["_time"].values not in times:
                 continue
             wanted.append((key, variable))
