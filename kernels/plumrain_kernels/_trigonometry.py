@@ -2,7 +2,7 @@
 
 import math
 
-from ._jit import kernel
+from ._runtime.jit import kernel
 
 # Taylor's series, highest power first. Eleven terms are exact to rounding up to 90 degrees.
 _COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in reversed(range(11)))

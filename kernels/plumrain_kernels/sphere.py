@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ._jit import kernel
+from ._runtime.jit import kernel
 from ._trigonometry import cosine, sine
 from .constants import DEGREE, EARTH_RADIUS
 

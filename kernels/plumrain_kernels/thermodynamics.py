@@ -2,7 +2,7 @@
 
 import math
 
-from ._jit import kernel
+from ._runtime.jit import kernel
 from ._types import Floats
 from .constants import (
     DRY_GAS_CONSTANT,

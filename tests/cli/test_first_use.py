@@ -58,7 +58,7 @@ def test_compile_runs_for_every_method_and_needs_a_cache(run, monkeypatch):
     assert "cumulus, typhoon, hail, convergence, budget, zonal" in run("compile").out
     assert run("compile snow").status == 2
     Path("file").touch()
-    monkeypatch.setattr("plumrain_kernels._cache.cache_folder", lambda: Path("file/cache"))
+    monkeypatch.setattr("plumrain_kernels._runtime.cache.cache_folder", lambda: Path("file/cache"))
     assert "set PLUMRAIN_CACHE_DIR" in run("compile").err
 
 

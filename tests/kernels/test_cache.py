@@ -66,7 +66,7 @@ numba.version_info = numba.version_info._replace(short=(9, 9))
 numba.njit(lambda: 1)()
 {change}
 from plumrain import convergence
-from plumrain_kernels._jit import internals
+from plumrain_kernels._runtime.jit import internals
 print(internals() is not None, f"{{convergence.pulse(4, 0.3).peak_convergence_per_h:.5f}}")
 """
 

@@ -1,22 +1,122 @@
+"""Lanes act as NumPy's arrays do, compiled or not."""
+
+import os
+import subprocess
+import sys
+
 import numba
 import numpy as np
+import pytest
 
-from plumrain_kernels._lanes import if_less, load, repeat, store, total
-from plumrain_kernels.cumulus.spectrum import exponential
+from plumrain_kernels._runtime.elementary import exp, log
+from plumrain_kernels._runtime.lanes import (
+    any_of,
+    full_like,
+    greater,
+    isnan,
+    lesser,
+    load,
+    sqrt,
+    store,
+    total,
+    where,
+)
+from plumrain_kernels._runtime.noise import noise
+
+TYPES = pytest.mark.parametrize("dtype", [np.float32, np.float64])
 
 
 @numba.njit
 def exercise(matrix):
-    first, second = load(matrix, 0, 1), load(matrix, 1, 1)
-    store(matrix, 2, 1, if_less(first, second, 2 * first - second, first / second + repeat(1)))
-    store(matrix, 3, 1, exponential(first))
-    return total(first)
+    a, b = load(matrix, 0, 1), load(matrix, 1, 1)
+    shared = a
+    shared += 1
+    store(matrix, 2, 1, where(a < b, 2 * a - b, a / b + 1))
+    store(matrix, 3, 1, where((a >= 0) & ~(b > 1) | (a != a), -(a**3), abs(b)))
+    store(matrix, 4, 1, where((a <= 0.5) ^ (b == b), 1.0, 2.0))
+    store(matrix, 5, 1, lesser(a, b) + 10 * greater(0.5, a) + shared)
+    store(matrix, 6, 1, where(isnan(sqrt(a)), full_like(a, 7), sqrt(a)))
+    return total(b), any_of(a > 1), any_of(a > 2)
 
 
-def test_lanes_act_as_eight_numbers():
-    matrix = np.random.default_rng(0).uniform(-2, 2, (4, 10))
+@TYPES
+def test_operators(dtype):
+    width = 64 // np.dtype(dtype).itemsize
+    matrix = np.random.default_rng(0).uniform(-2, 2, (7, width + 2)).astype(dtype)
+    matrix[0, 3] = np.nan
     expected = matrix.copy()
-    first, second = matrix[:2, 1:9]
-    expected[2:, 1:9] = np.where(first < second, 2 * first - second, first / second + 1), np.exp(first)
-    np.testing.assert_allclose(exercise(matrix), first.sum())
-    np.testing.assert_allclose(matrix, expected, rtol=1e-10)
+    a, b = matrix[:2, 1:-1].copy()
+    expected[2:, 1:-1] = [
+        np.where(a < b, 2 * a - b, a / b + 1),
+        np.where((a >= 0) & (b <= 1) | np.isnan(a), -(a**3), abs(b)),
+        np.where(a <= 0.5, 2, 1),
+        np.fmin(a, b) + 10 * np.maximum(0.5, a) + a + 1,
+        np.where(a >= 0, abs(a) ** 0.5, 7),
+    ]
+    assert exercise(matrix) == (pytest.approx(b.sum(), abs=1e-5), True, False)
+    np.testing.assert_allclose(matrix, expected, rtol=20 * np.finfo(dtype).eps)
+
+
+@numba.njit
+def elementary(matrix, width):
+    for start in range(0, matrix.shape[1], width):
+        store(matrix, 0, start, exp(load(matrix, 0, start)))
+        store(matrix, 1, start, log(load(matrix, 1, start)))
+
+
+@TYPES
+def test_exp_and_log_are_good_to_the_last_places(dtype):
+    random = np.random.default_rng(0)
+    given = np.array([random.uniform(-80, 80, 4096), np.exp(random.normal(0, 1, 4096) ** 3)], dtype)
+    given[:, 0] = np.nan
+    given[1, 1] = -1
+    with np.errstate(invalid="ignore"):
+        expected = [np.exp(given[0], dtype=float), np.log(given[1], dtype=float)]
+    elementary(given, 64 // given.itemsize)
+    np.testing.assert_allclose(given, expected, rtol=4 * np.finfo(dtype).eps)
+
+
+@numba.njit
+def on_plain_numbers(x):
+    return where(x > 1, exp(x), log(x)), lesser(x, 1), greater(1, sqrt(x)), any_of(isnan(x))
+
+
+def test_plain_numbers_take_the_same_functions():
+    assert on_plain_numbers(4.0) == (pytest.approx(np.exp(4)), 1, 2, False)
+    assert on_plain_numbers(0.25) == (pytest.approx(np.log(0.25)), 0.25, 1, False)
+
+
+@numba.njit
+def draw(key, matrix):
+    for counter in range(matrix.shape[1] // 8):
+        for row, lanes in enumerate(noise(key, counter)):
+            store(matrix, row, 8 * counter, lanes)
+
+
+def test_noise_is_uniform_and_the_same_in_every_mode():
+    draw(-5, matrix := np.empty((4, 8000)))
+    np.testing.assert_allclose(np.cov(matrix), np.eye(4), atol=0.04)
+    assert abs(matrix).max() == pytest.approx(3**0.5, abs=1e-3)
+    # SplitMix64's first number from the seed 0 is e220a8397b1dcdaf, and the second lane is its first step.
+    draw(0, matrix)
+    quarters = np.array([0xE220, 0xA839, 0x7B1D, 0xCDAF], np.uint16).view(np.int16)
+    np.testing.assert_allclose(matrix[:, 1], (quarters + 0.5) * 12**0.5 / 65_536)
+
+
+@pytest.mark.parametrize("setting", ["NUMBA_DISABLE_JIT=1", "NUMBA_CPU_NAME=generic"])
+def test_all_of_that_holds_without_the_compiler_or_wide_vectors(setting):
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        __file__,
+        "-k",
+        "not all_of_that",
+    ]
+    done = subprocess.run(
+        command, env=os.environ | dict([setting.split("=")]), capture_output=True, text=True
+    )
+    assert "6 passed" in done.stdout, done.stdout

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import allocating_kernel, kernel
-from .._lanes import WIDTH, if_less, load, noise, repeat, store
+from .._runtime.jit import allocating_kernel, kernel
+from .._runtime.lanes import WIDTH, if_less, load, repeat, store
+from .._runtime.noise import noise
 from .._types import Floats, Integers
 from .terms import (
     DIVERGENCE,

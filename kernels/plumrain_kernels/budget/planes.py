@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from .._jit import allocating_kernel, kernel
+from .._runtime.jit import allocating_kernel, kernel
 from .._types import Codes, Floats
 
 #: Stations are nearly collinear if their spread across their longest axis is under this share of its own.

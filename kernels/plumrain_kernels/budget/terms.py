@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import allocating_kernel, kernel
-from .._lanes import WIDTH, Lanes, load, repeat, store, total
-from .._pointers import array_at, floats_at, integers_at, on_stack, to_line
+from .._runtime.jit import allocating_kernel, kernel
+from .._runtime.lanes import WIDTH, Lanes, load, repeat, store, total
+from .._runtime.pointers import array_at, floats_at, integers_at, on_stack, to_line
 from .._types import Floats, Integers
 from ..constants import DRY_HEAT_CAPACITY, GRAVITY, LATENT_HEAT, REFERENCE_PRESSURE
 from ..thermodynamics import KAPPA

@@ -6,8 +6,8 @@ peak are then roots of polynomials, however sharp they are. The area is scaled t
 
 import math
 
-from .._jit import kernel
-from .._lanes import Lanes, greater, if_less, lesser, load, magnitude, repeat, square_root, store, total
+from .._runtime.jit import kernel
+from .._runtime.lanes import Lanes, greater, if_less, lesser, load, repeat, sqrt, store, total
 from .._types import Floats
 from .state import (
     ALIVE,
@@ -90,13 +90,13 @@ def _root(state: Floats, kind: Lanes, wanted: Lanes, high: Lanes, share: Lanes) 
         slope = if_less(kind, _COLLAPSE, 0.0 - c, if_less(kind, _PEAK, b, b * c - a * d))
         bend = if_less(kind, _COLLAPSE, 0.0 - d, if_less(kind, _PEAK, c, c * c - a * e))
         low, high = if_less(0.0, value, share, low), if_less(0.0, value, high, share)
-        change = 2.0 * value / (square_root(greater(slope * slope - 2.0 * value * bend, 0.0)) - slope)
+        change = 2.0 * value / (sqrt(greater(slope * slope - 2.0 * value * bend, 0.0)) - slope)
         better, middle = share + change, 0.5 * (low + high)
         better = if_less(low - 1e-12, better, if_less(better, high + 1e-12, better, middle), middle)
         # A lane that has converged stays put, so that no parcel's digits depend on its neighbours.
         share, seeking = (
             if_less(0.0, seeking, better, share),
-            seeking * if_less(magnitude(change), 1e-3, 0.0, 1.0),
+            seeking * if_less(abs(change), 1e-3, 0.0, 1.0),
         )
         if total(seeking) == 0:
             break

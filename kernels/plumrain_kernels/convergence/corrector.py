@@ -6,8 +6,8 @@ corrections do not settle, the step is halved; it grows back once two suffice.
 
 import math
 
-from .._jit import kernel
-from .._lanes import Lanes, if_less, lesser, load, magnitude, repeat, store, total
+from .._runtime.jit import kernel
+from .._runtime.lanes import Lanes, if_less, lesser, load, repeat, store, total
 from .._types import Floats
 from .state import (
     ALIVE,
@@ -58,7 +58,7 @@ def advance_corrector(state: Floats, end: float, limit: float, first: bool, goin
         state, end, _TURN if automatic else 1.0, _PHASE if automatic else 1.0, limit
     )
     after = lesser(after, _TURN * end)  # at the equator nothing else bounds it
-    scale = magnitude(f) + k + magnitude(half) + magnitude(offset + slope * end) + 1 / end
+    scale = abs(f) + k + abs(half) + abs(offset + slope * end) + 1 / end
     quickest = _PACE if automatic else math.inf
     tolerance, runaway = lesser(after * scale, _TURN) * 1e-2, -_RUNAWAY * scale
 
@@ -83,16 +83,16 @@ def advance_corrector(state: Floats, end: float, limit: float, first: bool, goin
         geostrophic = offset + slope * reached + pulse * (1.0 - new_cosine)
         d_rate, eta_rate = _rates(d, eta, offset + slope * time + pulse * (1.0 - cosine), f, k)
 
-        uneven = magnitude(step - step_before) - 1e-9 * step
+        uneven = abs(step - step_before) - 1e-9 * step
         new_d = if_less(uneven, 0.0, d_before + 2.0 * step * d_rate, d + step * d_rate)
         new_eta = if_less(uneven, 0.0, eta_before + 2.0 * step * eta_rate, eta + step * eta_rate)
         unsettled, tries, new_rate = moving, repeat(0.0), d_rate
-        allowed = tolerance * (scale + magnitude(d) + magnitude(eta))
+        allowed = tolerance * (scale + abs(d) + abs(eta))
         for _ in range(4):
             new_rate, new_eta_rate = _rates(new_d, new_eta, geostrophic, f, k)
             better_d = d + 0.5 * step * (d_rate + new_rate)
             better_eta = eta + 0.5 * step * (eta_rate + new_eta_rate)
-            change = magnitude(better_d - new_d) + magnitude(better_eta - new_eta)
+            change = abs(better_d - new_d) + abs(better_eta - new_eta)
             new_d, new_eta = (
                 if_less(0.0, unsettled, better_d, new_d),
                 if_less(0.0, unsettled, better_eta, new_eta),
@@ -101,7 +101,7 @@ def advance_corrector(state: Floats, end: float, limit: float, first: bool, goin
             if total(unsettled) == 0:
                 break
         taken = moving - unsettled
-        pace = shortened * if_less(time, period, within, after) * (magnitude(d) + magnitude(eta))
+        pace = shortened * if_less(time, period, within, after) * (abs(d) + abs(eta))
         longer = if_less(
             pace, 0.4 * quickest, if_less(tries, 3.0, lesser(2.0 * shortened, 1.0), shortened), shortened
         )

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import allocating_kernel, kernel
-from .._lanes import WIDTH
-from .._pointers import array_at, codes_at, floats_at, on_stack
+from .._runtime.jit import allocating_kernel, kernel
+from .._runtime.lanes import WIDTH
+from .._runtime.pointers import array_at, codes_at, floats_at, on_stack
 from .._types import Codes, Floats
 from . import state as row
 from .area import advance_area

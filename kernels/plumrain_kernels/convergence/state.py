@@ -2,8 +2,8 @@
 
 import math
 
-from .._jit import kernel
-from .._lanes import Lanes, greater, if_less, lesser, load, magnitude, square_root
+from .._runtime.jit import kernel
+from .._runtime.lanes import Lanes, greater, if_less, lesser, load, sqrt
 from .._types import Floats
 
 # What is given. The pulse's amplitude is 2K, and vorticity is absolute.
@@ -23,10 +23,10 @@ OWN, ROWS = 17, 40
 def longest_steps(state: Floats, end: float, turn: float, phase: float, limit: float) -> tuple[Lanes, Lanes]:
     """Give the steps in the pulse and after it, from the radians that parcel and pulse may turn by."""
     coriolis, offset, slope = load(state, CORIOLIS, 0), load(state, OFFSET, 0), load(state, SLOPE, 0)
-    largest = greater(magnitude(offset + slope * load(state, TIME, 0)), magnitude(offset + slope * end))
-    size, friction = magnitude(coriolis), load(state, FRICTION, 0)
-    calm = square_root(size * (size + largest)) + friction
-    driven = square_root(size * (size + largest + magnitude(load(state, AMPLITUDE, 0)))) + friction
+    largest = greater(abs(offset + slope * load(state, TIME, 0)), abs(offset + slope * end))
+    size, friction = abs(coriolis), load(state, FRICTION, 0)
+    calm = sqrt(size * (size + largest)) + friction
+    driven = sqrt(size * (size + largest + abs(load(state, AMPLITUDE, 0)))) + friction
     within = 1.0 / (driven * (1 / turn) + (2 * math.pi / phase) / load(state, PERIOD, 0))
     return lesser(within, limit), lesser(turn / calm, limit)
 

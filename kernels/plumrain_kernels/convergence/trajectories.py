@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._jit import allocating_kernel, kernel
+from .._runtime.jit import allocating_kernel, kernel
 from .._types import Floats
 
 #: Column, row, and the eastward and northward wind.

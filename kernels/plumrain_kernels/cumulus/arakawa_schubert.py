@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from .._jit import kernel
-from .._lanes import WIDTH, load, repeat, store, total
+from .._runtime.jit import kernel
+from .._runtime.lanes import WIDTH, load, repeat, store, total
 from .._types import Floats
 from ..constants import DRY_HEAT_CAPACITY, LATENT_HEAT
 from . import closure, clouds, interactions

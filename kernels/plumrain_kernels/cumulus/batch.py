@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import allocating_kernel, kernel
+from .._runtime.jit import allocating_kernel, kernel
 from .._types import Codes, Floats, Integers
 from .arakawa_schubert import arakawa_schubert, settings_from
 from .column import OUTPUTS, Column, Workspace, cumulus_workspace, fill

@@ -6,8 +6,8 @@ takes no part. They give False if there is no solution.
 
 import math
 
-from .._jit import kernel
-from .._lanes import WIDTH, load, repeat, store
+from .._runtime.jit import kernel
+from .._runtime.lanes import WIDTH, load, repeat, store
 from .._types import Floats, Integers
 from .column import Workspace
 from .spectrum import BASE_FLUX, CLOSURE_WEIGHT, FORCING, SCRATCH

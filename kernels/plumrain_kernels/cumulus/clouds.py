@@ -1,7 +1,7 @@
 """What a unit of each cloud type's base mass flux carries, rains and does to the column."""
 
-from .._jit import kernel
-from .._lanes import WIDTH, if_less, load, repeat, store
+from .._runtime.jit import kernel
+from .._runtime.lanes import WIDTH, if_less, load, repeat, store
 from .._types import Floats
 from ..constants import LATENT_HEAT
 from .column import (

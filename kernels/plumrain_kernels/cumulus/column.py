@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import allocating_kernel, kernel
-from .._lanes import WIDTH
-from .._pointers import floats_at, to_line
+from .._runtime.jit import allocating_kernel, kernel
+from .._runtime.lanes import WIDTH
+from .._runtime.pointers import floats_at, to_line
 from .._types import Floats, Integers
 from ..constants import DRY_GAS_CONSTANT, DRY_HEAT_CAPACITY, GRAVITY, LATENT_HEAT
 from ..thermodynamics import EPSILON, saturation_pressure, saturation_rate

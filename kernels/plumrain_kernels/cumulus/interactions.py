@@ -3,8 +3,8 @@
 Both are at fixed entrainment rates, and with the work function's weights held.
 """
 
-from .._jit import kernel
-from .._lanes import WIDTH, load, repeat, store
+from .._runtime.jit import kernel
+from .._runtime.lanes import WIDTH, load, repeat, store
 from .._types import Floats
 from ..constants import DRY_HEAT_CAPACITY, GRAVITY, LATENT_HEAT
 from .clouds import DRY_CHANGE, DRY_SLOPE, MOIST_CHANGE, MOIST_SLOPE

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .._jit import kernel
+from .._runtime.jit import kernel
 from .._types import Floats
 from ..constants import DRY_HEAT_CAPACITY, LATENT_HEAT
 from .column import (

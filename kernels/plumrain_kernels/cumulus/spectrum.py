@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._jit import kernel
-from .._lanes import WIDTH, Lanes, if_less, load, repeat, store
+from .._runtime.jit import kernel
+from .._runtime.lanes import WIDTH, Lanes, if_less, load, repeat, store
 from .._types import Floats
 from .column import EDGE, HEIGHT, MOIST, SATURATED, TRIALS, Workspace
 

@@ -5,11 +5,19 @@ A status is the kernel's plus one, since a ``cfunc`` that raises returns 0.
 
 import math
 
-from numba import types
-
-from .._jit import kernel
-from .._lanes import WIDTH
-from .._pointers import Pointer, array_at, floats_at, integers_at, is_null, on_stack, to_line
+from .._runtime.jit import kernel
+from .._runtime.lanes import WIDTH
+from .._runtime.pointers import (
+    Pointer,
+    array_at,
+    calloc,
+    floats_at,
+    free,
+    integers_at,
+    is_null,
+    on_stack,
+    to_line,
+)
 from .._types import Floats
 from ..budget import MEANS, TERMS, budget_one, plane_weights
 from ..budget.terms import LEVEL_SIZE
@@ -41,8 +49,6 @@ MOST_LEVELS = 1000
 _MOST_TURNING = 1e6
 #: A workspace starts with its tag, its levels, and where its second part starts and ends.
 _HEAD = 8
-_calloc = types.ExternalFunction("calloc", types.voidptr(types.uintp, types.uintp))
-_free = types.ExternalFunction("free", types.void(types.voidptr))
 
 
 @kernel
@@ -69,12 +75,12 @@ def _falls(pressure: Floats) -> bool:
 def new_workspace(levels: int) -> Pointer:
     """Allocate for convection, which needs its part to itself, and then for a budget or an expansion."""
     if not 1 <= levels <= MOST_LEVELS:
-        return _calloc(2**62, 8)  # which fails, and so gives the null pointer
+        return calloc(2**62, 8)  # which fails, and so gives the null pointer
     air, kinds, planes, squares, indices = workspace_shapes(levels)
     middle = _HEAD + WIDTH + air[0] * air[1] + kinds[0] * kinds[1] + indices[0] * indices[1]
     middle += planes[0] * planes[1] * planes[2] + squares[0] * squares[1] * squares[2]
     end = middle + levels * LEVEL_SIZE + 4 * (levels + 2 * WIDTH) ** 2
-    memory = _calloc(end, 8)
+    memory = calloc(end, 8)
     if not is_null(memory):
         head = floats_at(memory, 0)
         head[0], head[1], head[2], head[3] = packing.WORKSPACE, levels, middle, end
@@ -83,7 +89,7 @@ def new_workspace(levels: int) -> Pointer:
 
 def free_workspace(memory: Pointer) -> None:
     """Give a workspace back."""
-    _free(memory)
+    free(memory)
 
 
 def track_leads(model: Pointer, leads: Pointer) -> int:

@@ -1,6 +1,6 @@
 """Run the hail kernels over many cases."""
 
-from .._jit import kernel
+from .._runtime.jit import kernel
 from .._types import Codes, Floats, Integers
 from ..sounding.adiabats import Adiabats
 from .foster_bates import stone_diameter, terminal_velocity

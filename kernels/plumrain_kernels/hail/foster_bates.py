@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .._jit import kernel
+from .._runtime.jit import kernel
 from .._types import Floats
 from ..constants import DRY_GAS_CONSTANT, GRAVITY, ZERO_CELSIUS
 from ..sounding.adiabats import Adiabats, moist_temperature, pressure_at_temperature

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple, TypeAlias
 
-from .._jit import kernel
+from .._runtime.jit import kernel
 from .._types import Floats
 from ..sounding.adiabats import Adiabats
 from ..sounding.parcel import SoundingStatus, profile_status

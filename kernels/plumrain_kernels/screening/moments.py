@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import allocating_kernel, summing_kernel
+from .._runtime.jit import allocating_kernel, summing_kernel
 from .._types import Floats, Integers
 from .polynomial import BLOCK, Terms, expand_block, new_block, polynomial_terms
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import allocating_kernel, kernel
+from .._runtime.jit import allocating_kernel, kernel
 from .._types import Floats, Integers
 
 #: Rows expanded at a time. They lie along the last axis, so that every inner loop vectorises.

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from .._jit import allocating_kernel, kernel
+from .._runtime.jit import allocating_kernel, kernel
 from .._types import Floats, Integers
 
 #: A term with less than this share of its sum of squares left is a blend of the chosen ones.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
+from .._runtime.jit import kernel
 from .._types import Floats
 from ..constants import REFERENCE_PRESSURE
 from ..thermodynamics import KAPPA, mixing_ratio, pseudoadiabat_slope, virtual_temperature

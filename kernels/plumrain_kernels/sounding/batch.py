@@ -2,7 +2,7 @@
 
 import math
 
-from .._jit import kernel
+from .._runtime.jit import kernel
 from .._types import Codes, Floats, Integers
 from ..thermodynamics import mixing_ratio, virtual_temperature
 from .adiabats import Adiabats

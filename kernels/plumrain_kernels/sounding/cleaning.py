@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._jit import allocating_kernel, kernel
+from .._runtime.jit import allocating_kernel, kernel
 from .._types import Floats, Integers
 from ..constants import DRY_GAS_CONSTANT, GRAVITY
 from ..thermodynamics import mixing_ratio, virtual_temperature

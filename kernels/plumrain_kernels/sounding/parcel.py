@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
+from .._runtime.jit import kernel
 from .._types import Floats
 from ..constants import DRY_GAS_CONSTANT
 from ..thermodynamics import condensation_level, virtual_temperature

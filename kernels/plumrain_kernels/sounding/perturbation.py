@@ -1,6 +1,6 @@
 """Make warmer, moister or more sheared copies of soundings."""
 
-from .._jit import kernel
+from .._runtime.jit import kernel
 from .._types import Floats, Integers
 from ..thermodynamics import mixing_ratio
 

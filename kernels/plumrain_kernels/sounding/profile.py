@@ -2,7 +2,7 @@
 
 import math
 
-from .._jit import kernel
+from .._runtime.jit import kernel
 from .._types import Floats
 
 #: The lowest wind stands for the surface's if it is no higher above the ground than this (m).

@@ -2,7 +2,7 @@
 
 import math
 
-from .._jit import kernel
+from .._runtime.jit import kernel
 
 FIRST_YEAR, LAST_YEAR = 1700, 2250
 

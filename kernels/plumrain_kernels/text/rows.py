@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
+from .._runtime.jit import kernel
 from .._types import Bytes, Floats, Integers
 
 #: In place of a column's decimals: its numbers are whole, or are places among the words.

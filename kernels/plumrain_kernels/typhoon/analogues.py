@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import allocating_kernel, kernel
+from .._runtime.jit import allocating_kernel, kernel
 from .._types import Floats, Integers
 from ..constants import DEGREE
 from ..sphere import east_of

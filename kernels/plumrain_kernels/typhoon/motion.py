@@ -3,7 +3,7 @@
 import enum
 import math
 
-from .._jit import kernel
+from .._runtime.jit import kernel
 from .._types import Codes, Floats, Integers
 from ..constants import HOUR
 from ..sphere import displacement, distance, east_of, wrap_longitude

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
+from .._runtime.jit import kernel
 from .._types import Floats
 from ..constants import DEGREE, HOUR, KNOT
 from ..sphere import displacement, distance, east_of

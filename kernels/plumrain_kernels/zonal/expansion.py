@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit import allocating_kernel, kernel
-from .._lanes import WIDTH, if_less, load, prefetch, repeat, store, total
-from .._pointers import array_at, floats_at, to_line
+from .._runtime.jit import allocating_kernel, kernel
+from .._runtime.lanes import WIDTH, if_less, load, repeat, store, total
+from .._runtime.pointers import address_of, array_at, floats_at, prefetch, to_line
 from .._types import Floats, Integers
 
 _TILE = 2 * WIDTH
@@ -149,12 +149,12 @@ def _expand_all(
             rows, orders, columns, others = shape[1], shape[2], shape[4], shape[5]
             inverse, end = 1 / _take(flat, fields.shape[2], shape, lanes, window), first + orders * others
             for term in range(first, end, WIDTH):  # memory is slow, so fetch it while the products run
-                prefetch(coefficients[case], term)
+                prefetch(address_of(coefficients[case]) + 8 * term)
             _product(nests.down[nest], window, orders, rows, columns, half_flat, half.shape[1])
             for term in range(first, end, WIDTH):
-                prefetch(shares[case], term)
+                prefetch(address_of(shares[case]) + 8 * term)
             _product(half, nests.across[nest], orders, columns, others, whole, others)
             _keep(whole[0], nests.norms[first:end], inverse, coefficients[case, first:], shares[case, first:])
             for place in range(nest * ahead, (nest + 1) * ahead, WIDTH):
-                prefetch(fields[case], size + place)
+                prefetch(address_of(fields[case]) + 8 * (size + place))
             first = end

@@ -16,7 +16,7 @@ from typing import Any
 
 import llvmlite.binding as llvm
 
-from plumrain_kernels._jit import internals
+from plumrain_kernels._runtime.jit import internals
 from plumrain_kernels._types import Floats
 
 from .._files import PathLike, whole_file

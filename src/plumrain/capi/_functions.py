@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import cffi
 from numba import types
 
-from plumrain_kernels._jit import c_function
+from plumrain_kernels._runtime.jit import c_function
 from plumrain_kernels.foreign import entries
 
 from ..errors import InputError

@@ -24,7 +24,7 @@ def build(
     """Build a shared library that needs no Python, with its C header and Fortran module."""
     models = pairs_of(model, "--model", "basin=rain.json")
     with running():
-        from plumrain_kernels._cache import is_writable
+        from plumrain_kernels._runtime.cache import is_writable
 
         from .. import capi
         from ..capi._build import check_choices

@@ -17,7 +17,7 @@ def compile_ahead(
 ) -> None:
     """Compile the kernels now, on all cores, so that no later command or job waits for them."""
     with running():
-        from plumrain_kernels._cache import cache_folder, is_writable
+        from plumrain_kernels._runtime.cache import cache_folder, is_writable
 
         from ..errors import InputError
         from ._output import print_text

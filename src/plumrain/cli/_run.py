@@ -134,7 +134,7 @@ def _check_outputs(
 
 
 def _say_compiling() -> None:
-    from plumrain_kernels._cache import is_writable
+    from plumrain_kernels._runtime.cache import is_writable
 
     kept = "Later runs will find them cached."
     lost = "They cannot be kept; set PLUMRAIN_CACHE_DIR to a folder that can be written."
@@ -143,7 +143,7 @@ def _say_compiling() -> None:
 
 def say_if_cold() -> None:
     """Explain on a terminal that other processes will be compiling, if little is cached."""
-    from plumrain_kernels._cache import cache_folder
+    from plumrain_kernels._runtime.cache import cache_folder
 
     folder = cache_folder()
     if sys.stderr.isatty() and not (folder and any(folder.glob("*cumulus*")) and any(folder.glob("*zonal*"))):

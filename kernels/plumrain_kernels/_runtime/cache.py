@@ -24,7 +24,7 @@ _DIGEST_BYTES = hashlib.sha256().digest_size
 
 def _digest() -> str | None:
     """Hash all that decides the machine code, or give None where the sources are not on disk."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     sources = sorted(package.rglob("*.py"))
     if not sources:
         return None

@@ -7,8 +7,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numba.extending import intrinsic
 
-from ._cache import cache_folder
+from .cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,16 +23,16 @@ def internals() -> Any:
     """Give the module that uses Numba's internals, or None if they are not as it expects."""
     folder = cache_folder()
     try:
-        from . import _internals
+        from . import internals as module
 
         if tuple(numba.version_info.short) in _TESTED_RELEASES or (folder and (folder / "tried").exists()):
-            return _internals
-        if _internals.pass_trial():
+            return module
+        if module.pass_trial():
             if folder:
                 with contextlib.suppress(OSError):  # then the next process tries again
                     folder.mkdir(parents=True, exist_ok=True)
                     (folder / "tried").touch()
-            return _internals
+            return module
         cause = "they gave a wrong result"
     except Exception as error:  # what has moved can fail in any way
         cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
@@ -43,9 +45,14 @@ def internals() -> Any:
     return None
 
 
+def _interpreted(function: Function) -> Function:
+    """Let a function run as plain Python, where NaN and infinity must stay ordinary values."""
+    return np.errstate(all="ignore")(function)
+
+
 def _compile(function: Function, fastmath: set[str], allocates: bool) -> Function:
     if numba.config.DISABLE_JIT:
-        return function
+        return _interpreted(function)
     # The fastmath flags are always spelled out: a callee with none inherits its caller's, and "nnan"
     # there would delete our NaN checks. NumPy's error model lets loops with a division vectorise.
     options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
@@ -79,3 +86,8 @@ def allocating_kernel(function: Function) -> Function:
 def summing_kernel(function: Function) -> Function:
     """Compile like `kernel`, but let the compiler reorder sums, which it must to vectorise them."""
     return _compile(function, {"contract", "reassoc"}, allocates=False)
+
+
+def compiled_by(typer: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Give a function a body in LLVM's own code. Its Python body says the same, and runs with the JIT off."""
+    return _interpreted if numba.config.DISABLE_JIT else lambda _: intrinsic(typer)

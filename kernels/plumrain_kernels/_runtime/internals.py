@@ -1,4 +1,4 @@
-"""Dispatchers and a cache that build on Numba's internals. `_jit` does without them if they have moved."""
+"""Dispatchers and a cache that build on Numba's internals. `jit` does without them if they have moved."""
 
 import tempfile
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from numba.core.ccallback import CFunc
 from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 
-from ._cache import Store
+from .cache import Store
 
 
 class _Serializer(caching.CompileResultCacheImpl):  # type: ignore[misc]
@@ -83,7 +83,7 @@ def c_function(
     function: Callable[..., Any], signature: Any, options: dict[str, Any], folder: Path | None
 ) -> Any:
     """Compile a function that C can call, with no reference counts, and keep it in `folder`."""
-    compiled = CFunc(function, (signature.args, signature.return_type), {}, options | {"_nrt": False})
+    compiled: Any = CFunc(function, (signature.args, signature.return_type), {}, options | {"_nrt": False})
     if folder is not None:
         compiled._cache = _DigestCache(function, folder)
     compiled.compile()
