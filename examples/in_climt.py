@@ -29,14 +29,14 @@ class Advection(sympl.TendencyComponent):
 
     def array_call(self, state):
         """Give every column the same tendencies."""
-        return {
-            name: np.zeros(state["air_temperature"].shape) + own for name, own in self.profiles.items()
-        }, {}
+        zeros = np.zeros(state["air_temperature"].shape)
+        return {name: zeros + profile for name, profile in self.profiles.items()}, {}
 
 
 def run(days=6, step=timedelta(minutes=15)):
     """Give the rain and the evaporation (mm/day) at each step, and the last state."""
-    surface, radiation = climt.SimplePhysics(), climt.GrayLongwaveRadiation()
+    surface = climt.SimplePhysics()
+    radiation = climt.GrayLongwaveRadiation()
     state = climt.get_default_state([surface, radiation, Convection()], grid_state=climt.get_grid(nz=28))
     sigma = state["air_pressure"].values / state["surface_air_pressure"].values
     state["air_temperature"].values[:] = 299 * np.maximum(sigma, 0.14) ** 0.185

@@ -24,7 +24,9 @@ from plumrain_kernels.cumulus import (
 )
 from plumrain_kernels.thermodynamics import KAPPA, mixing_ratio
 
-LEVELS, STEP = 38, 300.0
+LEVELS = 38
+#: The time step (s).
+STEP = 300.0
 #: Analyses are unreliable above this pressure (Pa), so there the temperature is drawn to theirs in 6 h.
 SPONGE = 14_000.0
 PROFILES = (
@@ -34,6 +36,10 @@ PROFILES = (
     "horizontal_humidity_advection",
     "radiative_heating",
 )
+OBSERVED_TEMPERATURE = PROFILES.index("temperature")
+#: The column's gains and losses of water, which are summed as it runs.
+WATER = ("advected", "evaporated", "convective_rain", "large_scale_rain")
+ADVECTED, EVAPORATED, CONVECTIVE_RAIN, LARGE_SCALE_RAIN = range(len(WATER))
 
 
 @numba.njit
@@ -52,19 +58,22 @@ def advect(values, omega, pressure):
 @numba.njit
 def mix_and_condense(temperature, humidity, pressure, mass):
     """Overturn dry instability from the ground up, and rain out supersaturation; give that rain (kg/m²)."""
-    exner, top = pressure**KAPPA, 2
+    exner = pressure**KAPPA
+    top = 2
     while (
         temperature[:top].sum() / exner[:top].sum() > temperature[top] / exner[top]
         and top < pressure.size // 2
     ):
         top += 1
     temperature[:top] = exner[:top] * temperature[:top].sum() / exner[:top].sum()  # layers are of equal mass
-    humidity[:top], rain = humidity[:top].mean(), 0.0
+    humidity[:top] = humidity[:top].mean()
+    rain = 0.0
     for level in range(pressure.size):
         ratio = mixing_ratio(pressure[level], temperature[level])
         saturated = ratio / (1 + ratio)
         if humidity[level] > saturated:
-            condensed = (humidity[level] - saturated) / (1 + 1.35e7 * saturated / temperature[level] ** 2)
+            gamma = 1.35e7 * saturated / temperature[level] ** 2  # L² q* / (cp Rv T²)
+            condensed = (humidity[level] - saturated) / (1 + gamma)
             humidity[level] -= condensed
             temperature[level] += LATENT_HEAT / DRY_HEAT_CAPACITY * condensed
             rain += mass * condensed
@@ -73,18 +82,25 @@ def mix_and_condense(temperature, humidity, pressure, mass):
 
 @numba.njit
 def integrate(edges, humidity, profiles, fluxes, interval, settings):
-    """Give the state at each of the forcing's times, and the water (kg/m²) gained or lost until then."""
-    pressure, mass = (edges[1:] + edges[:-1]) / 2, (edges[0] - edges[1]) / GRAVITY
-    exner, steps = pressure**KAPPA, round(interval / STEP)
+    """Give T and q at each of the forcing's times, and the water (kg/m²) gained or lost until then."""
+    pressure = (edges[1:] + edges[:-1]) / 2
+    mass = (edges[0] - edges[1]) / GRAVITY
+    exner = pressure**KAPPA
+    steps = round(interval / STEP)
+    seconds = interval / steps
     workspace = cumulus_workspace(pressure.size)  # once, since the scheme itself never allocates
     out = np.empty((len(OUTPUTS), pressure.size))
-    temperature, humidity = profiles[0, 0].copy(), humidity.copy()
-    states, water = np.empty((len(profiles), 2, pressure.size)), np.zeros((len(profiles), 4))
-    states[0, 0], states[0, 1] = temperature, humidity
+    temperature = profiles[0, OBSERVED_TEMPERATURE].copy()
+    humidity = humidity.copy()
+    temperatures = np.empty((len(profiles), pressure.size))
+    humidities = np.empty((len(profiles), pressure.size))
+    water = np.zeros((len(profiles), len(WATER)))
+    temperatures[0] = temperature
+    humidities[0] = humidity
     for time in range(1, len(profiles)):
         water[time] = water[time - 1]
         for step in range(steps):
-            share, seconds = (step + 0.5) / steps, interval / steps
+            share = (step + 0.5) / steps
             now = (1 - share) * profiles[time - 1] + share * profiles[time]
             observed, omega, warming, moistening, radiation = now
             sensible, latent = (1 - share) * fluxes[time - 1] + share * fluxes[time]
@@ -102,12 +118,13 @@ def integrate(edges, humidity, profiles, fluxes, interval, settings):
             humidity += seconds * (moistening + out[MOISTENING])
             temperature[0] += seconds * sensible / (DRY_HEAT_CAPACITY * mass)
             humidity[0] += seconds * latent / (LATENT_HEAT * mass)
-            condensed = mix_and_condense(temperature, humidity, pressure, mass)
-            water[time] += np.array(
-                [seconds * mass * moistening.sum(), seconds * latent / LATENT_HEAT, seconds * rain, condensed]
-            )
-        states[time, 0], states[time, 1] = temperature, humidity
-    return states, water
+            water[time, ADVECTED] += seconds * mass * moistening.sum()
+            water[time, EVAPORATED] += seconds * latent / LATENT_HEAT
+            water[time, CONVECTIVE_RAIN] += seconds * rain
+            water[time, LARGE_SCALE_RAIN] += mix_and_condense(temperature, humidity, pressure, mass)
+        temperatures[time] = temperature
+        humidities[time] = humidity
+    return temperatures, humidities, water
 
 
 def idealised():
@@ -125,7 +142,9 @@ def idealised():
         "omega": -0.06 * ascent * (1 + np.sin(2 * np.pi * hours / 96)),
         "radiative_heating": -1.2 / DAY * (pressure > 20_000),
     }
-    fields |= dict.fromkeys(("temperature_advection", "humidity_advection", *PROFILES[2:4]), 0 * pressure)
+    for name in ("temperature_advection", "humidity_advection"):
+        fields[name] = 0 * pressure
+        fields[f"horizontal_{name}"] = 0 * pressure
     surface = {"surface_pressure": 101_000, "sensible_heat_flux": 10, "latent_heat_flux": 120}
     variables = {name: values + 0 * hours * pressure for name, values in fields.items()} | {
         name: value + 0.0 * hours for name, value in surface.items()
@@ -146,22 +165,19 @@ def run(forcing):
     interval = np.median(np.diff(forcing.time)) / np.timedelta64(1, "s") if timed else 10_800.0
     # Balance alone would let the work function drift, so it is also used up over half a day.
     settings = cumulus.ArakawaSchubert(relaxation_h=12, least_work_j_kg=0).kernel_form
-    states, water = integrate(
+    temperatures, humidities, water = integrate(
         edges, forcing.specific_humidity.values[0], profiles, fluxes, interval, settings
     )
-    sources = dict(
-        zip(("advected", "evaporated", "convective_rain", "large_scale_rain"), water.T, strict=True)
-    )
-    result = xr.Dataset({name: ("time", values) for name, values in sources.items()}, forcing.coords)
-    result["temperature"], result["specific_humidity"] = (
-        (("time", "pressure"), state) for state in states.swapaxes(0, 1)
-    )
+    sums = {name: ("time", values) for name, values in zip(WATER, water.T, strict=True)}
+    result = xr.Dataset(sums, forcing.coords)
+    result["temperature"] = (("time", "pressure"), temperatures)
+    result["specific_humidity"] = (("time", "pressure"), humidities)
     result["stored"] = (
         (result.specific_humidity - result.specific_humidity[0]).sum("pressure") * depth / GRAVITY
     )
     result["temperature_error"] = result.temperature - forcing.temperature
     result["humidity_error"] = result.specific_humidity - forcing.specific_humidity
-    return result.assign_attrs(days=interval * (len(states) - 1) / DAY)
+    return result.assign_attrs(days=interval * (len(profiles) - 1) / DAY)
 
 
 def main(paths):
@@ -169,13 +185,14 @@ def main(paths):
     result = run(io.read_forcing(paths, on_problem=print) if paths else idealised())
     end = result.isel(time=-1)
     print(f"Water over {result.days:.0f} days (mm)")
-    for name in ("advected", "evaporated", "convective_rain", "large_scale_rain", "stored"):
+    for name in (*WATER, "stored"):
         print(f"  {name:<18}{end[name]:9.2f}")
     left = end.advected + end.evaporated - end.convective_rain - end.large_scale_rain - end.stored
     print(f"  {'unexplained':<18}{left:9.1e}")
     for name, factor, unit in (("temperature", 1, "K"), ("humidity", 1000, "g/kg")):
         error = factor * result[f"{name}_error"]
-        typical, largest = np.sqrt((error**2).mean()), abs(error).max()
+        typical = np.sqrt((error**2).mean())
+        largest = abs(error).max()
         print(f"Departure of {name} from the forcing's: RMS {typical:.1f}, largest {largest:.1f} {unit}")
 
 
