@@ -41,7 +41,8 @@ def choices():
     rows = []
     for change in changes:
         scheme = dataclasses.replace(cumulus.ArakawaSchubert(), **change)
-        gate, scsmex = scored("gate", scheme), scored("scsmex", scheme)
+        gate = scored("gate", scheme)
+        scsmex = scored("scsmex", scheme)
         rows.append(
             {"change": str(change)}
             | {key: gate[key] for key in ("precipitation", "r", "q1_error", "q2_error")}

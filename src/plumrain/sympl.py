@@ -6,11 +6,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from plumrain_kernels.constants import DAY
+from plumrain_kernels.cumulus import HEATING, MOISTENING
 from plumrain_kernels.cumulus.batch import Columns
+from plumrain_kernels.cumulus.column import TENDENCIES
 
 from ._notices import needs_extra, warn
 from .cumulus import ArakawaSchubert, CumulusStatus
-from .cumulus._convect import check_levels, run
+from .cumulus._columns import check_levels, run, surface_table
 from .cumulus._schemes import Scheme, named_scheme
 
 try:
@@ -20,7 +22,7 @@ except ImportError as error:
 
 __all__ = ["Convection"]
 
-_PROFILE, _FLUXES = ["*", "mid_levels"], ("sensible", "latent")
+_PROFILE = ["*", "mid_levels"]
 #: The tendencies that close the scheme, with their units.
 _FORCED = {"air_temperature": "degK s^-1", "specific_humidity": "kg/kg s^-1"}
 
@@ -31,7 +33,8 @@ class _Scheme(sympl.TendencyComponent):  # type: ignore[misc]
         "air_pressure_on_interface_levels": {"dims": ["*", "interface_levels"], "units": "Pa"},
         "air_temperature": {"dims": _PROFILE, "units": "degK"},
         "specific_humidity": {"dims": _PROFILE, "units": "kg/kg"},
-        **{f"surface_upward_{kind}_heat_flux": {"dims": ["*"], "units": "W m^-2"} for kind in _FLUXES},
+        "surface_upward_sensible_heat_flux": {"dims": ["*"], "units": "W m^-2"},
+        "surface_upward_latent_heat_flux": {"dims": ["*"], "units": "W m^-2"},
         **{f"forced_{name}": {"dims": _PROFILE, "units": units} for name, units in _FORCED.items()},
     }
     tendency_properties: ClassVar = {
@@ -47,23 +50,38 @@ class _Scheme(sympl.TendencyComponent):  # type: ignore[misc]
         super().__init__()
 
     def array_call(self, state: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-        check_levels(state["air_pressure"].shape[1])
-        order = slice(None, None, 1 if state["air_pressure"][0, 0] > state["air_pressure"][0, -1] else -1)
-        names = ("air_pressure", *_FORCED, *(f"forced_{name}" for name in _FORCED))
-        edges = state["air_pressure_on_interface_levels"][:, order]
-        surface = np.column_stack(
-            [edges[:, 0], *(state[f"surface_upward_{kind}_heat_flux"] for kind in _FLUXES)]
+        pressure = state["air_pressure"]
+        check_levels(pressure.shape[-1])
+        level_order = slice(None, None, 1 if pressure[0, 0] > pressure[0, -1] else -1)
+        edges = state["air_pressure_on_interface_levels"][:, level_order]
+        columns = Columns(
+            pressure=pressure[:, level_order],
+            temperature=state["air_temperature"][:, level_order],
+            specific_humidity=state["specific_humidity"][:, level_order],
+            temperature_tendency=state["forced_air_temperature"][:, level_order],
+            humidity_tendency=state["forced_specific_humidity"][:, level_order],
+            surface=surface_table(
+                surface_pressure=edges[:, 0],
+                sensible_heat_flux=state["surface_upward_sensible_heat_flux"],
+                latent_heat_flux=state["surface_upward_latent_heat_flux"],
+            ),
+            edges=edges,
         )
-        found = run(
-            self.scheme, Columns._make([*(state[name][:, order] for name in names), surface, edges]), 2
-        )
-        if (failed := found.status > CumulusStatus.NO_CONVECTION).any():
+        results = run(self.scheme, columns, len(TENDENCIES))
+        failed = results.status > CumulusStatus.NO_CONVECTION
+        if failed.any():  # a NaN would spread through the whole model
             warn("some columns have no answer, and get no convection; see convective_status")
-            found.profiles[failed], found.rain[failed] = 0, 0
-        tendencies = dict(zip(_FORCED, found.profiles.swapaxes(0, 1)[..., order], strict=True))
-        return tendencies, dict(
-            zip(self.diagnostic_properties, (DAY * found.rain, found.status), strict=True)
-        )
+            results.profiles[failed] = 0
+            results.rain[failed] = 0
+        tendencies = {
+            "air_temperature": results.profiles[:, HEATING, level_order],
+            "specific_humidity": results.profiles[:, MOISTENING, level_order],
+        }
+        diagnostics = {
+            "convective_precipitation_rate": DAY * results.rain,
+            "convective_status": results.status,
+        }
+        return tendencies, diagnostics
 
 
 class Convection(sympl.TendencyComponentComposite):  # type: ignore[misc]
@@ -86,13 +104,15 @@ class Convection(sympl.TendencyComponentComposite):  # type: ignore[misc]
         chosen = (
             ArakawaSchubert(relaxation_h=12, least_work_j_kg=0) if scheme is None else named_scheme(scheme)
         )
-        self._forcing, self._scheme = sympl.TendencyComponentComposite(*forcing), _Scheme(chosen)
+        self._forcing = sympl.TendencyComponentComposite(*forcing)
+        self._scheme = _Scheme(chosen)
         super().__init__(*forcing, self._scheme)
 
     @property
     def input_properties(self) -> dict[str, Any]:
         """What the state must hold."""
-        return {name: own for name, own in super().input_properties.items() if not name.startswith("forced_")}
+        inputs = super().input_properties
+        return {name: properties for name, properties in inputs.items() if not name.startswith("forced_")}
 
     def __call__(self, state: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
         """Give the tendencies and diagnostics of the forcing and the convection together."""
@@ -103,9 +123,10 @@ class Convection(sympl.TendencyComponentComposite):  # type: ignore[misc]
             else sympl.DataArray(np.zeros(state[name].shape), dims=state[name].dims, attrs={"units": units})
             for name, units in _FORCED.items()
         }
-        own, more = self._scheme(state | {f"forced_{name}": values for name, values in forced.items()})
+        forced_state = state | {f"forced_{name}": values for name, values in forced.items()}
+        convective, convective_diagnostics = self._scheme(forced_state)
         for name, units in _FORCED.items():
             tendencies[name] = (
-                (forced[name] + own[name]).transpose(*state[name].dims).assign_attrs(units=units)
+                (forced[name] + convective[name]).transpose(*state[name].dims).assign_attrs(units=units)
             )
-        return tendencies, diagnostics | more
+        return tendencies, diagnostics | convective_diagnostics

@@ -4,155 +4,99 @@ import math
 from typing import NamedTuple
 
 from .._runtime.jit import kernel
-from .._runtime.lanes import WIDTH, load, repeat, store, total
+from .._runtime.lanes import WIDTH, load, repeat, store
 from .._types import Floats
-from ..constants import DRY_HEAT_CAPACITY, LATENT_HEAT
-from . import closure, clouds, interactions
-from .clouds import DRY_CHANGE, DRY_SLOPE, GROWTH, LIQUID_FLUX, MOIST_CHANGE, MOIST_FLUX, RAIN, WATER_FLUX
-from .column import (
-    DOWN_EVAPORATION,
-    DOWN_MASS,
-    HEATING,
-    HUMIDITY,
-    MASS,
-    MOIST,
-    MOISTENING,
-    Column,
-    CumulusStatus,
-    Workspace,
-    cloud_base,
-    fill,
-    mixed_mean,
-    prepare,
-)
-from .interactions import FORCED_DRY, FORCED_MOIST
-from .spectrum import (
-    BASE_FLUX,
-    CLOSURE_WEIGHT,
-    DOWNDRAFT,
-    FORCING,
-    RATE,
-    TOP,
-    TOP_LIQUID,
-    TOP_MASS,
-    WORK,
-    find_spectrum,
-)
-
-# The rest of `OUTPUTS`.
-_MASS_FLUX, _DOWNDRAFT, _DETRAINMENT, _CONDENSATION, _EVAPORATION, _HEAT_FLUX, _MOISTURE_FLUX = range(2, 9)
-_ENTRAINMENT, _WORK, _FORCING, _WEIGHT, _BASE_FLUX = range(9, 14)
+from ..constants import DRY_HEAT_CAPACITY
+from . import clouds, interactions, profiles
+from .column import Column, CumulusStatus, Workspace, fill
+from .environment import cloud_base, mixed_layer_mean, prepare
+from .least_squares import least_squares
+from .linear_programme import linear_programme
+from .rows import CLOSURE_WEIGHT, FORCING, HUMIDITY, MINUS_DA_DS, MOIST_STATIC_ENERGY, TOP, WORK_FUNCTION
+from .spectrum import find_spectrum
 
 
 class ArakawaSchubertSettings(NamedTuple):
-    """The scheme's choices in SI, as ``cumulus.ArakawaSchubert().kernel_form`` gives and explains them."""
+    """The scheme's choices in SI, as ``cumulus.ArakawaSchubert().kernel_form`` gives them."""
 
+    #: The depth of the mixed layer (Pa), and the share of its change that enters K and F.
     mixed_depth: float
     mixed_response: float
+    #: C0 (1/m), from cloud water to rain.
     conversion: float
+    #: The share of a deep cloud's rain that evaporates in its downdraft.
     downdraft_share: float
+    #: A type with no more work function than this (J/kg) takes no part.
     least_work: float
-    #: The inverse of the relaxation time; 0 for none.
+    #: 1/τ (1/s), where τ is the time in which the work function is used up; 0 for never.
     relaxation: float
+    #: Whether the closure is the linear programme, and not least squares.
     linear_programme: bool
+    #: Whether each type's equation is scaled to one for temperature.
     weighted: bool
+    #: Whether K and F are finite differences, and not analytic.
     differences: bool
+
+
+_MIXED_DEPTH = ArakawaSchubertSettings._fields.index("mixed_depth")
+_MIXED_RESPONSE = ArakawaSchubertSettings._fields.index("mixed_response")
+_CONVERSION = ArakawaSchubertSettings._fields.index("conversion")
+_DOWNDRAFT_SHARE = ArakawaSchubertSettings._fields.index("downdraft_share")
+_LEAST_WORK = ArakawaSchubertSettings._fields.index("least_work")
+_RELAXATION = ArakawaSchubertSettings._fields.index("relaxation")
+_LINEAR_PROGRAMME = ArakawaSchubertSettings._fields.index("linear_programme")
+_WEIGHTED = ArakawaSchubertSettings._fields.index("weighted")
+_DIFFERENCES = ArakawaSchubertSettings._fields.index("differences")
 
 
 @kernel
 def settings_from(row: Floats) -> ArakawaSchubertSettings:
-    """Take the settings from nine numbers, in their order."""
-    numbers = row[0], row[1], row[2], row[3], row[4], row[5]
-    return ArakawaSchubertSettings(*numbers, row[6] != 0, row[7] != 0, row[8] != 0)
+    """Take the settings from an array that has a number for each field."""
+    return ArakawaSchubertSettings(
+        mixed_depth=row[_MIXED_DEPTH],
+        mixed_response=row[_MIXED_RESPONSE],
+        conversion=row[_CONVERSION],
+        downdraft_share=row[_DOWNDRAFT_SHARE],
+        least_work=row[_LEAST_WORK],
+        relaxation=row[_RELAXATION],
+        linear_programme=row[_LINEAR_PROGRAMME] != 0,
+        weighted=row[_WEIGHTED] != 0,
+        differences=row[_DIFFERENCES] != 0,
+    )
 
 
 @kernel
-def _force(column: Column, air: Floats, base: int, highest: int) -> None:
-    """Write the large-scale tendencies of h and s, with the mixed layer's in the row below cloud base."""
-    mass = 0.0
-    for level in range(highest + 1):
-        air[FORCED_DRY, level] = DRY_HEAT_CAPACITY * column.temperature_tendency[level]
-        air[FORCED_MOIST, level] = air[FORCED_DRY, level] + LATENT_HEAT * column.humidity_tendency[level]
-        mass += air[MASS, level] if level < base else 0.0
-    surface = (column.sensible_heat_flux + column.latent_heat_flux) / mass
-    air[FORCED_MOIST, base - 1] = mixed_mean(air, air[FORCED_MOIST], base) + surface
+def _relax_and_weigh(
+    workspace: Workspace, base: int, type_count: int, settings: ArakawaSchubertSettings
+) -> None:
+    """Add the relaxation A / τ to F, and give each type's equation its weight w in the closure.
 
+    Notes
+    -----
+    Neither is in Kau, Jou and Lin. A work function grows with η, so that without weights a few very dilute
+    clouds would rule the closure. Dividing by its fall under a uniform warming of 1 K turns each equation
+    into one for temperature::
 
-@kernel
-def _weigh(workspace: Workspace, base: int, count: int, settings: ArakawaSchubertSettings) -> None:
-    """Add the relaxation to F, and weigh each type's equation.
-
-    A type's work function grows with its mass flux, so that unweighted, a few very dilute clouds would rule
-    the closure. Dividing by its response to uniform warming turns each equation into one for temperature.
+        w = 1 / (cp Σ −∂A/∂s)    (K kg/J)
     """
-    types, dry_slopes = workspace.types, workspace.planes[DRY_SLOPE]
-    for start in range(0, count, WIDTH):
+    types = workspace.types
+    minus_da_ds = workspace.planes[MINUS_DA_DS]
+    for start in range(0, type_count, WIDTH):
         response = repeat(0.0)
-        for level in range(base, int(types[TOP, count - 1]) + 1):
-            response += load(dry_slopes, level, start)
+        for level in range(base, int(types[TOP, type_count - 1]) + 1):
+            response += load(minus_da_ds, level, start)
         store(types, CLOSURE_WEIGHT, start, 1.0 / (DRY_HEAT_CAPACITY * response))
-    for cloud in range(count):
-        types[FORCING, cloud] += settings.relaxation * types[WORK, cloud]
+    for cloud in range(type_count):
+        types[FORCING, cloud] += settings.relaxation * types[WORK_FUNCTION, cloud]
         weight = types[CLOSURE_WEIGHT, cloud] if settings.weighted else 1.0
-        types[CLOSURE_WEIGHT, cloud] = weight if types[WORK, cloud] > settings.least_work else 0.0
-
-
-@kernel
-def _summed(plane: Floats, level: int, types: Floats, count: int) -> float:
-    """Sum a row of a plane over the types, by their base mass fluxes."""
-    sums = repeat(0.0)
-    for start in range(0, count, WIDTH):
-        sums += load(plane, level, start) * load(types, BASE_FLUX, start)
-    return total(sums)
-
-
-@kernel
-def _report(workspace: Workspace, base: int, count: int, out: Floats) -> float:
-    """Sum the types into profiles, and give the rain that reaches the ground."""
-    air, types, planes = workspace.air, workspace.types, workspace.planes
-    for spare in range(count, types.shape[1]):
-        types[BASE_FLUX, spare] = 0.0
-    down, rain, liquid_below = _summed(types, DOWNDRAFT, types, count), 0.0, 0.0
-    for cloud in range(count):
-        top, flux = int(types[TOP, cloud]), types[BASE_FLUX, cloud]
-        out[_DETRAINMENT, top] = flux * types[TOP_MASS, cloud] / air[MASS, top]
-        out[_EVAPORATION, top] = flux * types[TOP_LIQUID, cloud] / air[MASS, top]
-    for level in range(base - 1, int(types[TOP, count - 1]) + 1):
-        moist = _summed(planes[MOIST_CHANGE], level, types, count)
-        dry = _summed(planes[DRY_CHANGE], level, types, count)
-        out[HEATING, level] = dry * (1 / DRY_HEAT_CAPACITY)
-        out[MOISTENING, level] = (moist - dry) * (1 / LATENT_HEAT)
-        if level < base:
-            continue
-        made = _summed(planes[RAIN], level, types, count)
-        liquid_above = _summed(planes[LIQUID_FLUX], level + 1, types, count)
-        evaporated, per_mass = down * air[DOWN_EVAPORATION, level], 1 / air[MASS, level]
-        out[_MASS_FLUX, level] = _summed(planes[GROWTH], level, types, count)
-        out[_DOWNDRAFT, level] = -down * air[DOWN_MASS, level]
-        out[_CONDENSATION, level] = (made + liquid_above - liquid_below) * per_mass + out[_EVAPORATION, level]
-        out[_EVAPORATION, level] += evaporated * per_mass
-        out[_MOISTURE_FLUX, level] = LATENT_HEAT * (
-            _summed(planes[WATER_FLUX], level, types, count) - liquid_below
-        )
-        out[_HEAT_FLUX, level] = _summed(planes[MOIST_FLUX], level, types, count) - out[_MOISTURE_FLUX, level]
-        rain, liquid_below = rain + made - evaporated, liquid_above
-    # The mixed layer changes as one, so its fluxes grow evenly from the ground.
-    mixed_mass = below = 0.0
-    for level in range(base):
-        mixed_mass += air[MASS, level]
-    for level in range(base):
-        out[HEATING, level], out[MOISTENING, level] = out[HEATING, base - 1], out[MOISTENING, base - 1]
-        for row in (_MASS_FLUX, _DOWNDRAFT, _HEAT_FLUX, _MOISTURE_FLUX):
-            out[row, level] = out[row, base] * below / mixed_mass
-        below += air[MASS, level]
-    return rain
+        types[CLOSURE_WEIGHT, cloud] = weight if types[WORK_FUNCTION, cloud] > settings.least_work else 0.0
 
 
 @kernel
 def arakawa_schubert(
     column: Column, settings: ArakawaSchubertSettings, workspace: Workspace, out: Floats
 ) -> tuple[int, float]:
-    """Run the scheme on one column.
+    """Run the scheme of Arakawa and Schubert (1974) on one column.
 
     Parameters
     ----------
@@ -166,45 +110,56 @@ def arakawa_schubert(
     -------
     status, rain
         A `CumulusStatus`, and the rain at the ground (kg/m²/s).
+
+    Notes
+    -----
+    Each level above cloud base may be the top of one cloud type. The types' base mass fluxes mB hold their
+    work functions A in quasi-equilibrium with the forcing F. Kau, Jou and Lin (4-31)::
+
+        dAi/dt = Σ Kij mBj + Fi = 0    where mBi > 0
+                                < 0    where mBi = 0
     """
-    air, types, pressure = workspace.air, workspace.types, column.pressure
-    if not prepare(column, air, out):
+    environment = workspace.air
+    types = workspace.types
+    pressure = column.pressure
+    if not prepare(column, environment, out):
         return CumulusStatus.BAD_INPUT.value, math.nan
-    fill(out[_ENTRAINMENT:_BASE_FLUX], math.nan)
+    profiles.blank_spectrum(out)
+
+    # The spectrum: which clouds can grow out of the mixed layer.
     base = cloud_base(column.edges, settings.mixed_depth)
-    moist, humidity = mixed_mean(air, air[MOIST], base), mixed_mean(air, air[HUMIDITY], base)
-    count = find_spectrum(pressure, workspace, base, moist)
-    if count == 0:
+    h_mixed = mixed_layer_mean(environment, MOIST_STATIC_ENERGY, base)
+    q_mixed = mixed_layer_mean(environment, HUMIDITY, base)
+    type_count = find_spectrum(pressure, workspace, base, h_mixed)
+    if type_count == 0:
         return CumulusStatus.NO_CONVECTION.value, 0.0
 
-    highest = int(types[TOP, count - 1])
-    clouds.fill_edges(air, base, highest, pressure.size)
-    clouds.rise(workspace, base, count, moist, humidity, settings.conversion)
-    origin, uptake = clouds.downdraft(pressure, air, base, highest)
-    clouds.tendencies(workspace, base, count, origin, settings.downdraft_share / uptake)
-    _force(column, air, base, highest)
+    # The cloud model: what a unit of each type does to the column.
+    highest_top = int(types[TOP, type_count - 1])
+    clouds.fill_subsiding_air(environment, base, highest_top, pressure.size)
+    clouds.updrafts(workspace, base, type_count, h_mixed, q_mixed, settings.conversion)
+    origin, uptake = clouds.unit_downdraft(pressure, environment, base, highest_top)
+    clouds.tendencies(workspace, base, type_count, origin, settings.downdraft_share / uptake)
+
+    # The kernel K and the forcing F.
+    interactions.fill_large_scale(column, environment, base, highest_top)
     if settings.differences:
-        interactions.by_differences(pressure, workspace, base, count, moist, settings.mixed_response)
+        interactions.by_differences(pressure, workspace, base, type_count, h_mixed, settings.mixed_response)
     else:
-        interactions.analytic(workspace, base, count, settings.mixed_response)
-    _weigh(workspace, base, count, settings)
-    solved = (
-        closure.linear_programme(workspace, count)
-        if settings.linear_programme
-        else closure.least_squares(workspace, count)
-    )
+        interactions.analytic(workspace, base, type_count, settings.mixed_response)
+
+    # The closure: how much there is of each type.
+    _relax_and_weigh(workspace, base, type_count, settings)
+    if settings.linear_programme:
+        solved = linear_programme(workspace, type_count)
+    else:
+        solved = least_squares(workspace, type_count)
 
     if not solved:
         fill(out, math.nan)
-    convecting = False
-    for cloud in range(count):
-        top = int(types[TOP, cloud])
-        out[_ENTRAINMENT, top], out[_WORK, top] = types[RATE, cloud], types[WORK, cloud]
-        out[_FORCING, top], out[_WEIGHT, top] = types[FORCING, cloud], types[CLOSURE_WEIGHT, cloud]
-        out[_BASE_FLUX, top] = types[BASE_FLUX, cloud] if solved else math.nan
-        convecting |= types[BASE_FLUX, cloud] > 0
+    convecting = profiles.write_spectrum(types, type_count, solved, out)
     if not solved:
         return CumulusStatus.NO_SOLUTION.value, math.nan
     if not convecting:
         return CumulusStatus.NO_CONVECTION.value, 0.0
-    return CumulusStatus.OK.value, _report(workspace, base, count, out)
+    return CumulusStatus.OK.value, profiles.write_profiles(workspace, base, type_count, out)

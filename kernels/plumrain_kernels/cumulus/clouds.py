@@ -1,177 +1,292 @@
-"""What a unit of each cloud type's base mass flux carries, rains and does to the column."""
+"""The cloud model: what a unit of each type's base mass flux carries, rains and does to the column."""
 
 from .._runtime.jit import kernel
-from .._runtime.lanes import WIDTH, if_less, load, repeat, store
+from .._runtime.lanes import WIDTH, load, repeat, store, where
 from .._types import Floats
 from ..constants import LATENT_HEAT
-from .column import (
-    DOWN_EVAPORATION,
-    DOWN_MASS,
-    DOWN_MOIST,
-    DOWN_WATER,
-    DRY,
-    EDGE_HUMIDITY,
-    EDGE_MOIST,
+from .column import Workspace
+from .environment import mixed_layer_mass
+from .rows import (
+    BUOYANCY_FACTOR,
+    DA_DH,
+    DETRAINED_LIQUID,
+    DETRAINED_MASS,
+    DH_DT,
+    DOWNDRAFT_ETA,
+    DOWNDRAFT_EVAPORATION,
+    DOWNDRAFT_H_FLUX,
+    DOWNDRAFT_Q_FLUX,
+    DOWNDRAFT_STRENGTH,
+    DRY_STATIC_ENERGY,
+    DS_DT,
+    ENTRAINMENT_RATE,
+    ETA,
     GAMMA,
+    H_FLUX,
     HEIGHT,
     HUMIDITY,
+    LIQUID_FLUX,
     MASS,
-    MOIST,
-    SATURATED,
-    SATURATED_HUMIDITY,
-    WEIGHT,
-    Workspace,
+    MINUS_DA_DS,
+    MOIST_STATIC_ENERGY,
+    RAIN,
+    SATURATION_HUMIDITY,
+    SATURATION_STATIC_ENERGY,
+    SUBSIDING_H,
+    SUBSIDING_Q,
+    TOP,
+    TOTAL_RAIN,
+    WATER_FLUX,
+    WORK_FUNCTION,
 )
-from .spectrum import DOWNDRAFT, RATE, TOP, TOP_LIQUID, TOP_MASS, WORK, depth_crossed, exponential, last_top
-
-# Planes (level, type). At each lower edge: the mass flux η, and the eddy fluxes of h, total water and liquid.
-GROWTH, MOIST_FLUX, WATER_FLUX, LIQUID_FLUX = range(4)
-# In each layer: the rain made; the tendencies of h and s; and the work function's slopes in h and in -s.
-RAIN, MOIST_CHANGE, DRY_CHANGE, MOIST_SLOPE, DRY_SLOPE = range(4, 9)
+from .spectrum import depth_crossed, exponential, highest_top_in_lanes
 
 #: Downdrafts start at the least moist static energy below this pressure (Pa).
 _HIGHEST_ORIGIN = 40_000.0
-#: A downdraft that can take up less water than this (kg/kg) is not made stronger to make up for it.
+#: A downdraft's strength is its share of the rain over its uptake of water (kg/kg). This floor on the
+#: uptake keeps it from growing without limit in air that is nearly saturated.
 _LEAST_UPTAKE = 1e-3
 
 
 @kernel
-def _sinking(air: Floats, row: int, level: int, levels: int) -> float:
-    """Give the value at a layer's lower edge by van Leer's slope: of second order, with no new extremes."""
-    here = air[row, level]
+def _subsiding_value(environment: Floats, row: int, level: int, levels: int) -> float:
+    """Give a row's value at a layer's lower edge, for air that comes from above.
+
+    Notes
+    -----
+    The layer's value is carried down by van Leer's slope: the harmonic mean of the slopes below and above,
+    or zero if they differ in sign. That is of second order, and makes no new extremes.
+    """
+    value = environment[row, level]
     if level == levels - 1:
-        return here
-    lower = (here - air[row, level - 1]) * (air[HEIGHT, level + 1] - air[HEIGHT, level])
-    upper = (air[row, level + 1] - here) * (air[HEIGHT, level] - air[HEIGHT, level - 1])
-    return here - (here - air[row, level - 1]) * upper / (lower + upper) if lower * upper > 0 else here
+        return value
+    step_below = value - environment[row, level - 1]
+    step_above = environment[row, level + 1] - value
+    # Each slope is multiplied by both depths, which spares two divisions.
+    slope_below = step_below * (environment[HEIGHT, level + 1] - environment[HEIGHT, level])
+    slope_above = step_above * (environment[HEIGHT, level] - environment[HEIGHT, level - 1])
+    if slope_below * slope_above > 0:
+        return value - step_below * slope_above / (slope_below + slope_above)
+    return value
 
 
 @kernel
-def fill_edges(air: Floats, base: int, highest: int, levels: int) -> None:
-    """Give the air that subsides through each edge in the clouds' depth."""
-    for level in range(base, highest + 2):
-        air[EDGE_HUMIDITY, level] = _sinking(air, HUMIDITY, level, levels)
-        air[EDGE_MOIST, level] = _sinking(air, DRY, level, levels) + LATENT_HEAT * air[EDGE_HUMIDITY, level]
+def fill_subsiding_air(environment: Floats, base: int, highest_top: int, levels: int) -> None:
+    """Fill in the h and q of the air that subsides through each edge, to make up for the updrafts."""
+    for level in range(base, highest_top + 2):
+        environment[SUBSIDING_Q, level] = _subsiding_value(environment, HUMIDITY, level, levels)
+        s = _subsiding_value(environment, DRY_STATIC_ENERGY, level, levels)
+        environment[SUBSIDING_H, level] = s + LATENT_HEAT * environment[SUBSIDING_Q, level]
 
 
 @kernel
-def _at_edge(air: Floats, row: int, level: int) -> float:
-    return (air[row, level - 1] + air[row, level]) / 2
+def _at_lower_edge(environment: Floats, row: int, level: int) -> float:
+    """Give a row's mean over the two levels beside a layer's lower edge."""
+    return (environment[row, level - 1] + environment[row, level]) / 2
 
 
 @kernel
-def downdraft(pressure: Floats, air: Floats, base: int, highest: int) -> tuple[int, float]:
-    """Sink a unit of air to cloud base, kept saturated by rain. Give its origin and the water it takes."""
+def unit_downdraft(pressure: Floats, environment: Floats, base: int, highest_top: int) -> tuple[int, float]:
+    """Sink a unit of mass flux to cloud base. Give the level of its origin, and its uptake of water (kg/kg).
+
+    Notes
+    -----
+    Kau, Jou and Lin have no downdraft. This one does not entrain, so it keeps the hd of its origin.
+    Rain evaporates into it to keep it saturated, as in their (A-10), and nothing condenses::
+
+        qd = q* + γ (hd − h*) / (L (1 + γ))
+    """
     origin = base
     for level in range(base, pressure.size - 1):
-        if pressure[level] > _HIGHEST_ORIGIN and air[MOIST, level] < air[MOIST, origin]:
+        if (
+            pressure[level] > _HIGHEST_ORIGIN
+            and environment[MOIST_STATIC_ENERGY, level] < environment[MOIST_STATIC_ENERGY, origin]
+        ):
             origin = level
-    for level in range(base - 1, highest + 2):
-        for row in (DOWN_MASS, DOWN_MOIST, DOWN_WATER, DOWN_EVAPORATION):
-            air[row, level] = 0.0
-    moist, humidity = air[MOIST, origin], air[HUMIDITY, origin]
-    for level in range(origin if origin <= highest else -1, base - 1, -1):
-        gamma, excess = _at_edge(air, GAMMA, level), moist - _at_edge(air, SATURATED, level)
-        saturated = _at_edge(air, SATURATED_HUMIDITY, level) + gamma / ((1 + gamma) * LATENT_HEAT) * excess
-        air[DOWN_EVAPORATION, level], humidity = max(saturated - humidity, 0.0), max(saturated, humidity)
-        air[DOWN_MASS, level] = 1.0
-        air[DOWN_MOIST, level] = air[EDGE_MOIST, level] - moist
-        air[DOWN_WATER, level] = air[EDGE_HUMIDITY, level] - humidity
-    return origin, max(humidity - air[HUMIDITY, origin], _LEAST_UPTAKE)
+    for level in range(base - 1, highest_top + 2):
+        for row in (DOWNDRAFT_ETA, DOWNDRAFT_H_FLUX, DOWNDRAFT_Q_FLUX, DOWNDRAFT_EVAPORATION):
+            environment[row, level] = 0.0
+    h_downdraft = environment[MOIST_STATIC_ENERGY, origin]
+    q_downdraft = environment[HUMIDITY, origin]
+    if origin <= highest_top:  # or else no cloud rains into it
+        for level in range(origin, base - 1, -1):
+            gamma = _at_lower_edge(environment, GAMMA, level)
+            h_excess = h_downdraft - _at_lower_edge(environment, SATURATION_STATIC_ENERGY, level)
+            q_star = _at_lower_edge(environment, SATURATION_HUMIDITY, level)
+            q_saturated = q_star + gamma / ((1 + gamma) * LATENT_HEAT) * h_excess
+            environment[DOWNDRAFT_EVAPORATION, level] = max(q_saturated - q_downdraft, 0.0)
+            q_downdraft = max(q_saturated, q_downdraft)
+            environment[DOWNDRAFT_ETA, level] = 1.0
+            # Eddy fluxes count upward, and this mass flux is downward.
+            environment[DOWNDRAFT_H_FLUX, level] = environment[SUBSIDING_H, level] - h_downdraft
+            environment[DOWNDRAFT_Q_FLUX, level] = environment[SUBSIDING_Q, level] - q_downdraft
+    return origin, max(q_downdraft - environment[HUMIDITY, origin], _LEAST_UPTAKE)
 
 
 @kernel
-def rise(
-    workspace: Workspace, base: int, count: int, moist: float, humidity: float, conversion: float
+def updrafts(
+    workspace: Workspace, base: int, type_count: int, h_mixed: float, q_mixed: float, conversion: float
 ) -> None:
-    """Follow each type from cloud base to its top, for its fluxes, its rain and its work function."""
-    air, types, planes = workspace.air, workspace.types, workspace.planes
-    growths, moist_fluxes, water_fluxes = planes[GROWTH], planes[MOIST_FLUX], planes[WATER_FLUX]
-    liquid_fluxes, rains = planes[LIQUID_FLUX], planes[RAIN]
-    moist_slopes, dry_slopes = planes[MOIST_SLOPE], planes[DRY_SLOPE]
-    highest = int(types[TOP, count - 1])
-    for start in range(0, count, WIDTH):
-        top, rate, last = load(types, TOP, start), load(types, RATE, start), last_top(types, start, count)
-        # These are η, η h and η (q + l), so that entrainment simply adds to them.
-        growth, energy, water = repeat(1.0), repeat(moist), repeat(humidity)
-        work, rained, top_liquid = repeat(0.0), repeat(0.0), repeat(0.0)
-        store(growths, base, start, if_less(top, base, 0.0, 1.0))
-        store(moist_fluxes, base, start, moist - air[EDGE_MOIST, base])
-        store(water_fluxes, base, start, humidity - air[EDGE_HUMIDITY, base])
-        store(liquid_fluxes, base, start, 0.0)
-        for level in range(base, last + 1):
-            depth = depth_crossed(air, level, top)
-            entrained, weight = growth * (exponential(rate * depth) - 1.0), depth * air[WEIGHT, level]
-            mean_growth, gained = growth + 0.5 * entrained, entrained * air[MOIST, level]
-            work += weight * (energy + 0.5 * gained - mean_growth * air[SATURATED, level])
-            store(moist_slopes, level, start, entrained)
-            store(dry_slopes, level, start, weight * mean_growth * (1 + air[GAMMA, level]))
-            growth, energy = growth + entrained, energy + gained
-            water += entrained * air[HUMIDITY, level]
+    """Follow each type from cloud base to its top, for its fluxes, its rain and its work function.
 
-            # A cloud that goes on is now at the upper edge; one that ends here, at the level.
-            gamma, edge_gamma = air[GAMMA, level], _at_edge(air, GAMMA, level + 1)
-            share = if_less(level, top, edge_gamma / (1 + edge_gamma), gamma / (1 + gamma))
-            share *= 1 / LATENT_HEAT
-            saturated = if_less(level, top, _at_edge(air, SATURATED, level + 1), air[SATURATED, level])
-            vapour = if_less(
-                level, top, _at_edge(air, SATURATED_HUMIDITY, level + 1), air[SATURATED_HUMIDITY, level]
-            )
-            condensed = water - growth * vapour - share * (energy - growth * saturated)
-            liquid = if_less(condensed, 0.0, 0.0, condensed) / (1.0 + conversion * depth)
-            rain = conversion * depth * liquid
-            water, rained, top_liquid = water - rain, rained + rain, if_less(top, level, top_liquid, liquid)
-            store(rains, level, start, rain)
+    Parameters
+    ----------
+    h_mixed, q_mixed
+        The mixed layer's hM (J/kg) and qM (kg/kg), which the clouds start with.
+    conversion
+        C0 (1/m), the rate at which the liquid water l turns to rain.
 
-            goes_on = if_less(level, top, 1.0, 0.0)
-            store(growths, level + 1, start, goes_on * growth)
-            store(moist_fluxes, level + 1, start, goes_on * (energy - growth * air[EDGE_MOIST, level + 1]))
-            store(water_fluxes, level + 1, start, goes_on * (water - growth * air[EDGE_HUMIDITY, level + 1]))
-            store(liquid_fluxes, level + 1, start, goes_on * liquid)
-        for level in range(last + 1, highest + 1):
-            for plane in (growths, moist_fluxes, water_fluxes, liquid_fluxes):
-                store(plane, level + 1, start, 0.0)
-            for plane in (rains, moist_slopes, dry_slopes):
-                store(plane, level, start, 0.0)
+    Notes
+    -----
+    Kau, Jou and Lin (A-1), (A-3) to (A-5) and (A-10). Their (A-4) lacks the η inside the derivative::
 
-        # Air entrained in a layer counts towards the buoyancy of half that layer and all above it.
-        above = repeat(0.0)
-        for level in range(last, base - 1, -1):
-            weight = depth_crossed(air, level, top) * air[WEIGHT, level]
-            store(moist_slopes, level, start, load(moist_slopes, level, start) * (above + 0.5 * weight))
-            above += weight
-        store(moist_slopes, base - 1, start, above)  # the mixed layer stands in the row below cloud base
-        store(dry_slopes, base - 1, start, 0.0)
-        store(types, WORK, start, work)
-        store(types, DOWNDRAFT, start, rained)
-        store(types, TOP_MASS, start, growth)
-        store(types, TOP_LIQUID, start, top_liquid)
+        ∂η/∂z = λ η
+        ∂(η hc)/∂z = λ η h
+        ∂(η (qc + l))/∂z = λ η q − C0 η l
+        qc = q* + γ (hc − h*) / (L (1 + γ))
+
+    The work function (J/kg) is their (4-24), with (A-9) and (B-8). Its derivatives, by the h and s of a
+    layer of depth dz and by hM, are the three terms of (4-25)::
+
+        A = ∫ ρβ η (hc − h*) dz
+        ∂A/∂h = λ η dz ∫ ρβ dz', from the layer to the top
+        −∂A/∂s = ρβ (1 + γ) η dz
+        ∂A/∂hM = ∫ ρβ dz, from cloud base to the top
+    """
+    environment = workspace.air
+    types = workspace.types
+    etas = workspace.planes[ETA]
+    h_flux = workspace.planes[H_FLUX]
+    water_flux = workspace.planes[WATER_FLUX]
+    liquid_flux = workspace.planes[LIQUID_FLUX]
+    rain = workspace.planes[RAIN]
+    da_dh = workspace.planes[DA_DH]
+    minus_da_ds = workspace.planes[MINUS_DA_DS]
+    highest_top = int(types[TOP, type_count - 1])
+    for start in range(0, type_count, WIDTH):
+        top = load(types, TOP, start)
+        entrainment_rate = load(types, ENTRAINMENT_RATE, start)
+        last_level = highest_top_in_lanes(types, start, type_count)
+        # Carrying η hc and η (qc + l), and not hc and qc + l, lets entrainment simply add to them.
+        eta = repeat(1.0)
+        eta_hc = repeat(h_mixed)
+        eta_water = repeat(q_mixed)
+        work_function = repeat(0.0)
+        total_rain = repeat(0.0)
+        detrained_liquid = repeat(0.0)
+        store(etas, base, start, where(top < base, 0.0, 1.0))
+        store(h_flux, base, start, h_mixed - environment[SUBSIDING_H, base])
+        store(water_flux, base, start, q_mixed - environment[SUBSIDING_Q, base])
+        store(liquid_flux, base, start, 0.0)
+        for level in range(base, last_level + 1):
+            # Entrainment, and the work that buoyancy does on the layer's mean cloud.
+            dz = depth_crossed(environment, level, top)
+            d_eta = eta * (exponential(entrainment_rate * dz) - 1.0)
+            rho_beta_dz = dz * environment[BUOYANCY_FACTOR, level]
+            mean_eta = eta + 0.5 * d_eta
+            d_eta_hc = d_eta * environment[MOIST_STATIC_ENERGY, level]
+            eta_h_excess = eta_hc + 0.5 * d_eta_hc - mean_eta * environment[SATURATION_STATIC_ENERGY, level]
+            work_function += rho_beta_dz * eta_h_excess
+            store(da_dh, level, start, d_eta)  # the pass downward multiplies this by ∫ ρβ dz'
+            store(minus_da_ds, level, start, rho_beta_dz * mean_eta * (1 + environment[GAMMA, level]))
+            eta += d_eta
+            eta_hc += d_eta_hc
+            eta_water += d_eta * environment[HUMIDITY, level]
+
+            # Saturation. A cloud that goes on is now at the upper edge; one that ends here, at the level.
+            goes_on = level < top
+            gamma = environment[GAMMA, level]
+            edge_gamma = _at_lower_edge(environment, GAMMA, level + 1)
+            dq_dh = where(goes_on, edge_gamma / (1 + edge_gamma), gamma / (1 + gamma)) * (1 / LATENT_HEAT)
+            edge_h_star = _at_lower_edge(environment, SATURATION_STATIC_ENERGY, level + 1)
+            h_star = where(goes_on, edge_h_star, environment[SATURATION_STATIC_ENERGY, level])
+            edge_q_star = _at_lower_edge(environment, SATURATION_HUMIDITY, level + 1)
+            q_star = where(goes_on, edge_q_star, environment[SATURATION_HUMIDITY, level])
+            eta_condensate = eta_water - eta * q_star - dq_dh * (eta_hc - eta * h_star)
+
+            # Rain, by an implicit step, so that a deep layer cannot lose more liquid than it has.
+            eta_liquid = where(eta_condensate < 0.0, 0.0, eta_condensate) / (1.0 + conversion * dz)
+            layer_rain = conversion * dz * eta_liquid
+            eta_water -= layer_rain
+            total_rain += layer_rain
+            detrained_liquid = where(level > top, detrained_liquid, eta_liquid)
+            store(rain, level, start, layer_rain)
+
+            # The eddy fluxes through the upper edge: the updraft's, less that of the subsiding air.
+            upper = level + 1
+            crosses = where(goes_on, 1.0, 0.0)
+            store(etas, upper, start, crosses * eta)
+            store(h_flux, upper, start, crosses * (eta_hc - eta * environment[SUBSIDING_H, upper]))
+            store(water_flux, upper, start, crosses * (eta_water - eta * environment[SUBSIDING_Q, upper]))
+            store(liquid_flux, upper, start, crosses * eta_liquid)
+
+        # Later sums run up to the highest top of all types, so they must find zeros above these.
+        for level in range(last_level + 1, highest_top + 1):
+            for at_edges in (etas, h_flux, water_flux, liquid_flux):
+                store(at_edges, level + 1, start, 0.0)
+            for in_layers in (rain, da_dh, minus_da_ds):
+                store(in_layers, level, start, 0.0)
+
+        # Air entrained in a layer counts towards the buoyancy of half that layer and of all above it.
+        rho_beta_above = repeat(0.0)
+        for level in range(last_level, base - 1, -1):
+            rho_beta_dz = depth_crossed(environment, level, top) * environment[BUOYANCY_FACTOR, level]
+            store(da_dh, level, start, load(da_dh, level, start) * (rho_beta_above + 0.5 * rho_beta_dz))
+            rho_beta_above += rho_beta_dz
+        mixed_layer = base - 1
+        store(da_dh, mixed_layer, start, rho_beta_above)
+        store(minus_da_ds, mixed_layer, start, 0.0)
+        store(types, WORK_FUNCTION, start, work_function)
+        store(types, TOTAL_RAIN, start, total_rain)
+        store(types, DETRAINED_MASS, start, eta)
+        store(types, DETRAINED_LIQUID, start, detrained_liquid)
 
 
 @kernel
-def tendencies(workspace: Workspace, base: int, count: int, origin: int, downdraft_per_rain: float) -> None:
-    """Add each type's downdraft to its fluxes, and take their differences, which conserves h and water."""
-    air, types, planes = workspace.air, workspace.types, workspace.planes
-    moist_fluxes, water_fluxes, rains = planes[MOIST_FLUX], planes[WATER_FLUX], planes[RAIN]
-    moist_changes, dry_changes = planes[MOIST_CHANGE], planes[DRY_CHANGE]
-    mixed_mass = 0.0
-    for level in range(base):
-        mixed_mass += air[MASS, level]
-    for start in range(0, count, WIDTH):
-        down = if_less(
-            load(types, TOP, start), origin, 0.0, load(types, DOWNDRAFT, start) * downdraft_per_rain
-        )
-        store(types, DOWNDRAFT, start, down)
-        moist_below, water_below = repeat(0.0), repeat(0.0)
-        for level in range(base - 1, int(types[TOP, count - 1]) + 1):
-            moist_above = load(moist_fluxes, level + 1, start) + down * air[DOWN_MOIST, level + 1]
-            water_above = load(water_fluxes, level + 1, start) + down * air[DOWN_WATER, level + 1]
-            store(moist_fluxes, level + 1, start, moist_above)
-            store(water_fluxes, level + 1, start, water_above)
-            moist, water = moist_below - moist_above, water_below - water_above
+def tendencies(
+    workspace: Workspace, base: int, type_count: int, origin: int, downdraft_per_rain: float
+) -> None:
+    """Add each type's downdraft to its fluxes, and work out what the type does to each layer's h and s.
+
+    Notes
+    -----
+    With the eddy fluxes Fh of h and Fw of total water, a layer of mass Δm changes by::
+
+        Δm ∂h/∂t = Fh(below) − Fh(above)
+        Δm ∂q/∂t = Fw(below) − Fw(above) − rain made + rain evaporated
+        ∂s/∂t = ∂h/∂t − L ∂q/∂t
+
+    These are the clouds' terms in Kau, Jou and Lin (4-7) to (4-9), written as differences of fluxes so that
+    the column keeps its h and its water to rounding. The mixed layer changes as one layer.
+    """
+    environment = workspace.air
+    types = workspace.types
+    h_flux = workspace.planes[H_FLUX]
+    water_flux = workspace.planes[WATER_FLUX]
+    rain = workspace.planes[RAIN]
+    dh_dt = workspace.planes[DH_DT]
+    ds_dt = workspace.planes[DS_DT]
+    mixed_mass = mixed_layer_mass(environment, base)
+    for start in range(0, type_count, WIDTH):
+        ends_below_origin = load(types, TOP, start) < origin
+        downdraft = where(ends_below_origin, 0.0, load(types, TOTAL_RAIN, start) * downdraft_per_rain)
+        store(types, DOWNDRAFT_STRENGTH, start, downdraft)
+        h_flux_below = repeat(0.0)
+        water_flux_below = repeat(0.0)
+        for level in range(base - 1, int(types[TOP, type_count - 1]) + 1):
+            upper = level + 1
+            h_flux_above = load(h_flux, upper, start) + downdraft * environment[DOWNDRAFT_H_FLUX, upper]
+            water_flux_above = (
+                load(water_flux, upper, start) + downdraft * environment[DOWNDRAFT_Q_FLUX, upper]
+            )
+            store(h_flux, upper, start, h_flux_above)
+            store(water_flux, upper, start, water_flux_above)
+            h_gain = h_flux_below - h_flux_above
+            water_gain = water_flux_below - water_flux_above
             if level >= base:
-                water += down * air[DOWN_EVAPORATION, level] - load(rains, level, start)
-            per_mass = 1 / (air[MASS, level] if level >= base else mixed_mass)
-            store(moist_changes, level, start, moist * per_mass)
-            store(dry_changes, level, start, (moist - LATENT_HEAT * water) * per_mass)
-            moist_below, water_below = moist_above, water_above
+                water_gain += downdraft * environment[DOWNDRAFT_EVAPORATION, level] - load(rain, level, start)
+            per_mass = 1 / (environment[MASS, level] if level >= base else mixed_mass)
+            store(dh_dt, level, start, h_gain * per_mass)
+            store(ds_dt, level, start, (h_gain - LATENT_HEAT * water_gain) * per_mass)
+            h_flux_below = h_flux_above
+            water_flux_below = water_flux_above

@@ -16,7 +16,7 @@ def cumulus(
     forcing: Annotated[list[Path], typer.Argument(metavar="FORCING", help=_FILES, show_default=False)],
     scheme: Annotated[
         Literal["arakawa-schubert", "published", "kuo", "adjustment"],
-        typer.Option(help="published is Arakawa-Schubert as in the paper."),
+        typer.Option(help="published is Arakawa-Schubert as in Kau, Jou and Lin."),
     ] = "arakawa-schubert",
     levels: Annotated[int | None, typer.Option(metavar="N", help="Interpolate to this many levels.")] = None,
     skip: Annotated[
@@ -97,9 +97,10 @@ def cumulus(
             if each:
                 if out:
                     _archives.write(out, results, reports.rows_of_each)
-                _archives.print_json(map(reports.rows_of_each, results)) if as_json else reports.print_each(
-                    results
-                )
+                if as_json:
+                    _archives.print_json(map(reports.rows_of_each, results))
+                else:
+                    reports.print_each(results)
             else:
                 result = results.load()
                 if out:

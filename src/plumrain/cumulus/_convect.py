@@ -1,43 +1,29 @@
 """Run a scheme on columns of any leading shape."""
 
 import dataclasses
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Floats
 from plumrain_kernels.constants import DAY, DRY_HEAT_CAPACITY, LATENT_HEAT
 from plumrain_kernels.cumulus import OUTPUTS, CumulusStatus, batch
-from plumrain_kernels.threads import for_each_chunk
+from plumrain_kernels.cumulus.column import TENDENCIES
 
-from .._inputs import (
-    HEAT_FLUX,
-    HUMIDITY,
-    PRESSURE,
-    SURFACE_PRESSURE,
-    TEMPERATURE,
-    as_columns,
-    for_cases,
-    in_unit,
-)
+from .._inputs import in_unit
 from .._lazy import by_chunks, is_lazy
 from .._results import describe, describe_status, labelled
 from ..errors import InputError
-from ._schemes import ArakawaSchubert, Kuo, Scheme, named_scheme
+from ._columns import PROFILES, Arrangement, checked_columns, run
+from ._schemes import ArakawaSchubert, Scheme, named_scheme
+from ._sources import with_variables
 
-#: The workspace grows as the square of the levels, and K for every column does too: 2 GB.
-MOST_LEVELS, MOST_KERNEL_VALUES = 1000, 250_000_000
-_CHUNK = 256
-_PROFILES = {
-    "pressure": PRESSURE,
-    "temperature": TEMPERATURE,
-    "specific_humidity": HUMIDITY,
-    "temperature_tendency": ("K s-1", -0.05, 0.05, "is it for a day or an hour? Give K/s, or a unit"),
-    "humidity_tendency": ("s-1", -2e-5, 2e-5, "is it in g/kg, or for a day? Give kg/kg/s, or a unit"),
-}
-_MASS_FLUX, _RATE = "kg m-2 s-1", "s-1"
+#: The diagnostics hold K for every column, which grows as the square of the levels. This is 2 GB.
+MOST_KERNEL_VALUES = 250_000_000
+_REQUIRED = ("pressure", "temperature", "specific_humidity")
+_ZERO_BY_DEFAULT = ("temperature_tendency", "humidity_tendency", "sensible_heat_flux", "latent_heat_flux")
+_MASS_FLUX = "kg m-2 s-1"
+_RATE = "s-1"
 LABELS = {
     "status": describe_status("status of the column", CumulusStatus),
     "precipitation": describe("convective rain", "mm day-1", "lwe_convective_precipitation_rate"),
@@ -64,95 +50,69 @@ LABELS = {
 }
 
 
-def run(
-    scheme: Scheme,
-    columns: batch.Columns,
-    rows: int,
-    with_kernel: bool = False,
-    settings: Floats | None = None,
-) -> batch.Results:
-    """Run a scheme on checked columns from the ground up, keeping the first `rows` of its outputs.
-
-    Each column may have its own row of `settings`, in place of the scheme's.
-    """
-    cases, levels = columns.pressure.shape
-    results = batch.Results(
-        np.empty(cases, np.int8),
-        np.empty(cases),
-        np.empty((cases, rows, levels)),
-        np.empty((cases, levels)),
-        np.empty((cases * with_kernel, levels, levels)),
-    )
-    chosen = np.tile(np.array(scheme.kernel_form, np.float64), (min(cases, _CHUNK), 1))
-    kernel = (
-        batch.arakawa_schubert_all
-        if isinstance(scheme, ArakawaSchubert)
-        else batch.kuo_all
-        if isinstance(scheme, Kuo)
-        else batch.adjustment_all
-    )
-
-    def work(chunk: slice) -> None:
-        own = batch.Columns._make(np.require(values[chunk], np.float64, ["C", "W"]) for values in columns)
-        kernel(
-            own,
-            chosen if settings is None else settings[chunk],
-            batch.Results._make(values[chunk] for values in results),
-        )
-
-    for_each_chunk(work, cases, _CHUNK, 1e-5)
-    return results
+def _with_levels_last(arguments: dict[str, Any], axis: int) -> dict[str, Any]:
+    """Move the profiles' axis of levels to the end. A 1-D profile lies along that axis already."""
+    profiles = {name: in_unit(arguments[name], name, *rule).values for name, rule in PROFILES.items()}
+    ndim = max(values.ndim for values in profiles.values())
+    if not isinstance(axis, int | np.integer) or not -ndim <= axis < ndim:
+        raise InputError(f"axis is {axis!r}, and the profiles have {ndim} dimensions")
+    for name, values in profiles.items():
+        if values.ndim > 1:
+            leading = (1,) * (ndim - values.ndim)  # as NumPy broadcasts
+            profiles[name] = np.moveaxis(values.reshape(leading + values.shape), axis, -1)
+    return arguments | profiles
 
 
-def check_levels(levels: int) -> None:
-    """Refuse too few levels, or too many."""
-    if not 5 <= levels <= MOST_LEVELS:
-        raise InputError(f"there are {levels:,} levels; there must be 5 to {MOST_LEVELS:,}")
+def _with_levels_at(result: xr.Dataset, axis: int) -> xr.Dataset:
+    """Move the levels back to their axis, and number the dimensions in that order."""
+    dims = result["heating"].dims
+    *order, level = dims
+    order.insert(axis % len(dims), level)
+    new_names = dict(zip(order, dims, strict=True))
+    if "kernel" in result:
+        new_names[f"other_{level}"] = f"other_{new_names[level]}"
+    return result.transpose(*order, ...).rename(new_names)
 
 
-def _is_top_first(pressure: Floats) -> bool:
-    steps = np.diff(pressure[:: max(1, len(pressure) // 100)], axis=1)
-    return bool((steps > 0).sum() > (steps < 0).sum())
-
-
-def checked_columns(
-    given: Sequence[Any], surface: Sequence[Any], dim: str | None
-) -> tuple[batch.Columns, xr.DataArray, xr.DataArray, slice]:
-    """Check `convect`'s arguments. Also give the arrays that `as_columns` does, and the levels' order."""
-    profiles, layout, full = as_columns(dict(zip(_PROFILES, given, strict=True)), _PROFILES, dim)
-    check_levels(full.shape[-1])
-    order = slice(None, None, -1 if _is_top_first(profiles["pressure"]) else 1)
-    profiles = {name: values[:, order] for name, values in profiles.items()}
-    if surface[0] is None:
-        ground = profiles["pressure"][
-            np.arange(layout.size), np.isnan(profiles["temperature"]).argmin(axis=1)
-        ]
-    else:
-        checked = in_unit(surface[0], "surface_pressure", *SURFACE_PRESSURE)
-        ground = for_cases(checked, "surface_pressure", layout)
-    fluxes = {"sensible_heat_flux": surface[1], "latent_heat_flux": surface[2]}
-    below = np.column_stack(
-        [ground, *(for_cases(in_unit(flux, name, *HEAT_FLUX), name, layout) for name, flux in fluxes.items())]
-    )
-
-    return batch.Columns(**profiles, surface=below, edges=below[:, :0]), layout, full, order
+def _as_dataset(results: batch.Results, arrangement: Arrangement, diagnostics: bool) -> xr.Dataset:
+    """Lay the kernel's results out as the arguments were."""
+    cases, profiles, level_order = arrangement
+    names = OUTPUTS if diagnostics else TENDENCIES
+    outputs = {name: results.profiles[:, OUTPUTS.index(name)] for name in names}
+    by_level = {
+        "q1": DAY * outputs["heating"],
+        "q2": -DAY * LATENT_HEAT / DRY_HEAT_CAPACITY * outputs["moistening"],
+        **outputs,
+        "thickness": results.thickness,
+    }
+    variables: dict[str, Any] = {
+        "status": (cases.dims, results.status.reshape(cases.shape)),
+        "precipitation": (cases.dims, DAY * results.rain.reshape(cases.shape)),
+    }
+    for name, values in by_level.items():
+        variables[name] = (profiles.dims, values[:, level_order].reshape(profiles.shape))
+    if diagnostics:
+        matrices = results.kernel[:, level_order, level_order].reshape(*profiles.shape, profiles.shape[-1])
+        variables["kernel"] = ((*profiles.dims, f"other_{profiles.dims[-1]}"), matrices)
+    return xr.Dataset(variables, profiles.coords)
 
 
 def convect(
     pressure: Any,
-    temperature: Any,
-    specific_humidity: Any,
-    temperature_tendency: Any = 0.0,
-    humidity_tendency: Any = 0.0,
+    temperature: Any = None,
+    specific_humidity: Any = None,
+    temperature_tendency: Any = None,
+    humidity_tendency: Any = None,
     *,
     scheme: Scheme | str = "arakawa-schubert",
     surface_pressure: Any = None,
-    sensible_heat_flux: Any = 0.0,
-    latent_heat_flux: Any = 0.0,
+    sensible_heat_flux: Any = None,
+    latent_heat_flux: Any = None,
     dim: str | None = None,
+    axis: int | None = None,
     diagnostics: bool = False,
 ) -> xr.Dataset:
-    """Diagnose convection in one column, or in arrays of them with any leading dimensions.
+    """Diagnose convection in one column, or in arrays of them with any other dimensions.
 
     Arguments broadcast together. Plain numbers are SI; Pint quantities and DataArrays with a ``units``
     attribute are converted. Levels may run up or down. Layers end halfway between levels.
@@ -160,17 +120,22 @@ def convect(
     Parameters
     ----------
     pressure, temperature, specific_humidity
-        The state (Pa, K, kg/kg).
+        The state (Pa, K, kg/kg). The first may instead be a Dataset, or a DataFrame with a row for each
+        level, whose variables are named like these arguments. An argument that is given too wins.
     temperature_tendency, humidity_tendency
-        What advection and radiation are doing (K/s with adiabatic compression, and 1/s).
+        What advection and radiation are doing (K/s with adiabatic compression, and 1/s). Zero by default.
     scheme
         A scheme, or ``"arakawa-schubert"``, ``"published"``, ``"kuo"`` or ``"adjustment"``.
     surface_pressure
         For each column (Pa); levels under it are left out. By default the lowest level's with a temperature.
     sensible_heat_flux, latent_heat_flux
-        For each column, upward (W/m²). They enter the closure, and are not part of the tendencies returned.
+        For each column, upward (W/m²); zero by default. They enter the closure, and are not part of the
+        tendencies returned.
     dim
         The dimension of the levels. By default that of a 1-D labelled pressure, or else the last.
+    axis
+        For plain arrays, the axis of the levels, such as 1 for (time, level, y, x). A 1-D profile lies along
+        it, values for each column lack it, and the result's profiles have it in the same place.
     diagnostics
         With Arakawa–Schubert, also give the fluxes, the cloud spectrum and the kernel.
 
@@ -181,35 +146,43 @@ def convect(
         ``moistening`` (1/s), the same as ``q1`` and ``q2`` (K/day), and the layer's ``thickness`` (Pa).
     """
     scheme = named_scheme(scheme)
-    given = (pressure, temperature, specific_humidity, temperature_tendency, humidity_tendency)
-    surface = (surface_pressure, sensible_heat_flux, latent_heat_flux)
-    if is_lazy(*given, *surface):
-        if dim is None and len(getattr(pressure, "dims", ())) != 1:
-            raise InputError("with Dask input, name the dimension of the levels with dim")
-        names = (*_PROFILES, "surface_pressure", "sensible_heat_flux", "latent_heat_flux")
-        choices = {"scheme": scheme, "dim": dim or pressure.dims[0], "diagnostics": diagnostics}
-        return by_chunks(
-            convect, dict(zip(names, (*given, *surface), strict=True)) | choices, [choices["dim"]]
-        )
-    columns, layout, full, order = checked_columns(given, surface, dim)
-    levels, diagnostics = full.shape[-1], diagnostics and isinstance(scheme, ArakawaSchubert)
-    if diagnostics and layout.size * levels**2 > MOST_KERNEL_VALUES:
-        raise InputError(
-            f"the diagnostics of {layout.size:,} columns are over the limit of {MOST_KERNEL_VALUES:,} values"
-        )
-    names = OUTPUTS if diagnostics else OUTPUTS[:2]
-    results = run(scheme, columns, len(names), diagnostics)
-    found = dict(zip(names, results.profiles.swapaxes(0, 1), strict=True))
-    heats = {"q1": DAY * found["heating"], "q2": -DAY * LATENT_HEAT / DRY_HEAT_CAPACITY * found["moistening"]}
-    variables: dict[str, Any] = {
-        "status": (layout.dims, results.status.reshape(layout.shape)),
-        "precipitation": (layout.dims, DAY * results.rain.reshape(layout.shape)),
-    }
-    for name, values in (heats | found | {"thickness": results.thickness}).items():
-        variables[name] = (full.dims, values[:, order].reshape(full.shape))
-    if diagnostics:
-        matrices = results.kernel[:, order, order].reshape(*full.shape, levels)
-        variables["kernel"] = ((*full.dims, f"other_{full.dims[-1]}"), matrices)
-    return labelled(
-        xr.Dataset(variables, full.coords), LABELS, scheme=scheme.name, **dataclasses.asdict(scheme)
+    arguments = with_variables(
+        {
+            "pressure": pressure,
+            "temperature": temperature,
+            "specific_humidity": specific_humidity,
+            "temperature_tendency": temperature_tendency,
+            "humidity_tendency": humidity_tendency,
+            "surface_pressure": surface_pressure,
+            "sensible_heat_flux": sensible_heat_flux,
+            "latent_heat_flux": latent_heat_flux,
+        }
     )
+    if missing := [name for name in _REQUIRED if arguments[name] is None]:
+        raise InputError(f"there is no {', '.join(missing)}; give each as an argument, or in a Dataset")
+    arguments |= {name: 0.0 for name in _ZERO_BY_DEFAULT if arguments[name] is None}
+
+    if axis is not None:
+        if dim is not None or any(isinstance(value, xr.DataArray) for value in arguments.values()):
+            raise InputError("axis is for plain arrays; with labelled ones, give only dim")
+        arguments = _with_levels_last(arguments, axis)
+    elif is_lazy(*arguments.values()):
+        pressure_dims: tuple[str, ...] = getattr(arguments["pressure"], "dims", ())
+        if dim is None and len(pressure_dims) != 1:
+            raise InputError("with Dask input, name the dimension of the levels with dim")
+        level_dim = dim or pressure_dims[-1]
+        choices = {"scheme": scheme, "dim": level_dim, "diagnostics": diagnostics}
+        return by_chunks(convect, arguments | choices, [level_dim])
+
+    columns, arrangement = checked_columns(arguments, dim)
+    cases, levels = columns.pressure.shape
+    diagnostics = diagnostics and isinstance(scheme, ArakawaSchubert)
+    if diagnostics and cases * levels**2 > MOST_KERNEL_VALUES:
+        raise InputError(
+            f"the diagnostics of {cases:,} columns are over the limit of {MOST_KERNEL_VALUES:,} values"
+        )
+    results = run(scheme, columns, len(OUTPUTS if diagnostics else TENDENCIES), with_kernel=diagnostics)
+    result = _as_dataset(results, arrangement, diagnostics)
+    if axis is not None:
+        result = _with_levels_at(result, axis)
+    return labelled(result, LABELS, scheme=scheme.name, **dataclasses.asdict(scheme))

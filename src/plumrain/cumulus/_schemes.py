@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from typing import Any, ClassVar, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias, get_type_hints
 
 from plumrain_kernels.constants import HOUR
 from plumrain_kernels.cumulus import AdjustmentSettings, ArakawaSchubertSettings, KuoSettings
@@ -20,12 +20,17 @@ NUMBERS = {
     "moistening_share": ("Kuo's b", "1"),
     "relative_humidity": ("critical humidity", "1"),
 }
+#: The values of Arakawa–Schubert's choices that are words.
+_METHODS = {"closure": ("least-squares", "linear-programme"), "kernel": ("analytic", "differences")}
+_SETTING_TYPES = get_type_hints(ArakawaSchubertSettings)
+_PA_PER_HPA = 100.0
 _Ranges: TypeAlias = dict[str, tuple[float, float]]
 
 
 def _check(scheme: "Scheme") -> None:
     for name, (low, high) in scheme._RANGES.items():
-        if (value := getattr(scheme, name)) is not None and not low <= value <= high:
+        value = getattr(scheme, name)
+        if value is not None and not low <= value <= high:
             raise InputError(f"{name} is {value:g}; it must be from {low:g} to {high:g}")
 
 
@@ -38,13 +43,13 @@ class ArakawaSchubert:
     mixed_layer_hpa
         Cloud base is the layer edge nearest to this depth (hPa) above the ground.
     mixed_layer_response
-        The share of the mixed layer's change that enters K and F: 0 holds it steady, and 1 is the paper's.
+        The share of the mixed layer's change that enters K and F: 0 holds it steady, and 1 takes it all.
     conversion_per_m
         C0, the share of cloud water that turns to rain in a metre of ascent.
     downdraft_share
         The share of a deep cloud's rain that evaporates into a saturated downdraft; 0 for none.
     closure
-        Non-negative least squares, or the paper's linear programme with over-adjustment.
+        Non-negative least squares, or the linear programme with over-adjustment of Kau, Jou and Lin.
     weighted
         Whether each type's equation is scaled to one for temperature. If not, dilute clouds dominate.
     least_work_j_kg
@@ -52,7 +57,8 @@ class ArakawaSchubert:
     relaxation_h
         Also use up the work function itself over this time (h), as a model that steps forward needs to.
     kernel
-        K and F by Kao's analytic form, or by Lord's finite differences, which is slower.
+        K and F by the analytic form of Kao (1985), or by the finite differences of Lord (1982),
+        which is slower.
     """
 
     name: ClassVar[str] = "arakawa-schubert"
@@ -76,16 +82,13 @@ class ArakawaSchubert:
 
     def __post_init__(self) -> None:
         _check(self)
-        for name, choices in {
-            "closure": ("least-squares", "linear-programme"),
-            "kernel": ("analytic", "differences"),
-        }.items():
+        for name, choices in _METHODS.items():
             if getattr(self, name) not in choices:
                 raise InputError(f"{name} is {getattr(self, name)!r}; it must be {' or '.join(choices)}")
 
     @classmethod
     def published(cls) -> "ArakawaSchubert":
-        """Give the paper's choices: its linear programme, the mixed layer's whole change, no downdrafts."""
+        """Give Kau, Jou and Lin's choices: a linear programme, the mixed layer's change, no downdrafts."""
         return cls(
             mixed_layer_response=1,
             downdraft_share=0,
@@ -97,22 +100,25 @@ class ArakawaSchubert:
     @property
     def kernel_form(self) -> ArakawaSchubertSettings:
         """The choices in SI, for ``plumrain_kernels.cumulus.arakawa_schubert``."""
-        numbers = self._numbers()
-        return ArakawaSchubertSettings._make([*map(float, numbers[:6]), *map(bool, numbers[6:])])
+        # Numba would compile again for an int in the place of a float.
+        settings = self._settings()._asdict()
+        return ArakawaSchubertSettings(
+            **{name: _SETTING_TYPES[name](value) for name, value in settings.items()}
+        )
 
-    def _numbers(self, **changes: Any) -> tuple[Any, ...]:
-        """Give `kernel_form`'s values, with some choices changed, perhaps to arrays."""
-        own = vars(self) | changes
-        return (
-            100.0 * own["mixed_layer_hpa"],
-            own["mixed_layer_response"],
-            own["conversion_per_m"],
-            own["downdraft_share"],
-            -math.inf if own["least_work_j_kg"] is None else own["least_work_j_kg"],
-            0.0 if own["relaxation_h"] is None else 1 / (HOUR * own["relaxation_h"]),
-            self.closure == "linear-programme",
-            self.weighted,
-            self.kernel == "differences",
+    def _settings(self, **changes: Any) -> ArakawaSchubertSettings:
+        """Give the choices in SI, with some of them changed, perhaps to arrays."""
+        choices = vars(self) | changes
+        return ArakawaSchubertSettings(
+            mixed_depth=_PA_PER_HPA * choices["mixed_layer_hpa"],
+            mixed_response=choices["mixed_layer_response"],
+            conversion=choices["conversion_per_m"],
+            downdraft_share=choices["downdraft_share"],
+            least_work=-math.inf if choices["least_work_j_kg"] is None else choices["least_work_j_kg"],
+            relaxation=0.0 if choices["relaxation_h"] is None else 1 / (HOUR * choices["relaxation_h"]),
+            linear_programme=self.closure == "linear-programme",
+            weighted=self.weighted,
+            differences=self.kernel == "differences",
         )
 
 
@@ -139,11 +145,13 @@ class Kuo:
     @property
     def kernel_form(self) -> KuoSettings:
         """The choices in SI, for ``plumrain_kernels.cumulus.kuo``."""
-        return KuoSettings._make(map(float, self._numbers()))
+        return KuoSettings._make(map(float, self._settings()))
 
-    def _numbers(self, **changes: Any) -> tuple[Any, ...]:
-        own = vars(self) | changes
-        return 100.0 * own["mixed_layer_hpa"], own["moistening_share"]
+    def _settings(self, **changes: Any) -> KuoSettings:
+        choices = vars(self) | changes
+        return KuoSettings(
+            mixed_depth=_PA_PER_HPA * choices["mixed_layer_hpa"], moistening_share=choices["moistening_share"]
+        )
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -169,11 +177,13 @@ class Adjustment:
     @property
     def kernel_form(self) -> AdjustmentSettings:
         """The choices in SI, for ``plumrain_kernels.cumulus.adjustment``."""
-        return AdjustmentSettings._make(map(float, self._numbers()))
+        return AdjustmentSettings._make(map(float, self._settings()))
 
-    def _numbers(self, **changes: Any) -> tuple[Any, ...]:
-        own = vars(self) | changes
-        return own["relative_humidity"], HOUR * own["relaxation_h"]
+    def _settings(self, **changes: Any) -> AdjustmentSettings:
+        choices = vars(self) | changes
+        return AdjustmentSettings(
+            relative_humidity=choices["relative_humidity"], seconds=HOUR * choices["relaxation_h"]
+        )
 
 
 Scheme: TypeAlias = ArakawaSchubert | Kuo | Adjustment

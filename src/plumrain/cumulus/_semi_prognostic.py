@@ -3,24 +3,22 @@
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels.constants import DAY, GRAVITY, LATENT_HEAT
+from plumrain_kernels._types import Floats
+from plumrain_kernels.constants import DAY
+from plumrain_kernels.cumulus.batch import moisture_supply_all
 
-from .._inputs import in_unit
+from .._files import PathLike
+from .._inputs import for_cases, in_unit
 from .._kinds import require_result
 from .._lazy import by_chunks, is_lazy
 from .._results import describe, labelled
 from ..errors import InputError
-from ._convect import check_levels, convect
+from ..io._sources import Paths
+from ._columns import check_levels
+from ._convect import convect
 from ._schemes import Scheme
+from ._sources import as_forcing, as_result
 
-_NEEDED = (
-    "temperature",
-    "specific_humidity",
-    "temperature_advection",
-    "humidity_advection",
-    "radiative_heating",
-)
-_SURFACE = ("surface_pressure", "sensible_heat_flux", "latent_heat_flux")
 #: Profiles are scored above this pressure (Pa). Lower down, the observed ones hold the surface's fluxes too.
 LOWEST_SCORED = 95_000.0
 _SCORES = {
@@ -35,49 +33,66 @@ _SCORES = {
 }
 
 
-def checked_forcing(forcing: xr.Dataset) -> xr.Dataset:
-    """Refuse a Dataset that lacks what a test needs."""
-    missing = [
-        name for name in (*_NEEDED, *_SURFACE, "pressure") if name not in getattr(forcing, "variables", ())
-    ]
-    if missing:
-        raise InputError(f"the forcing has no {', '.join(missing)}; see plumrain.io.read_forcing")
-    return forcing
+def _interpolated(field: xr.DataArray, new_pressure: Floats) -> xr.DataArray:
+    """Interpolate in log pressure a field whose levels run from the top down."""
+    if "pressure" not in field.dims:
+        return field
+    field = field.transpose(..., "pressure")
+    log_pressure = np.log(field["pressure"].values)
+    interpolated = np.full((*field.shape[:-1], new_pressure.size), np.nan)
+    for case in np.ndindex(field.shape[:-1]):
+        profile = field.values[case]
+        known = np.flatnonzero(~np.isnan(profile))
+        if known.size:
+            # The NaN under the ground are left out. Gaps higher up stay gaps.
+            end = known[-1] + 1
+            interpolated[case] = np.interp(np.log(new_pressure), log_pressure[:end], profile[:end])
+    return xr.DataArray(interpolated, dims=field.dims, attrs=field.attrs)
 
 
-def regrid(forcing: xr.Dataset, levels: int) -> xr.Dataset:
-    """Interpolate a forcing to the middles of layers of equal depth, from the ground to its top level."""
-    old = checked_forcing(forcing).sortby("pressure")
+def regrid(forcing: xr.Dataset | Paths, levels: int) -> xr.Dataset:
+    """Interpolate a forcing to the middles of layers of equal depth, from the ground to its top level.
+
+    Parameters
+    ----------
+    forcing
+        As for `semi_prognostic`.
+    levels
+        The number of layers. The ground is at the median of the surface pressure.
+    """
+    top_down = as_forcing(forcing).sortby("pressure")
     check_levels(levels)
-    edges = np.linspace(float(old["surface_pressure"].median()), float(old["pressure"][0]), levels + 1)
+    ground = float(top_down["surface_pressure"].median())
+    edges = np.linspace(ground, float(top_down["pressure"][0]), levels + 1)
     pressure = ((edges[1:] + edges[:-1]) / 2).round(1)
-
-    def interpolated(values: xr.DataArray) -> xr.DataArray:
-        if "pressure" not in values.dims:
-            return values
-        rows = values.transpose(..., "pressure")
-        new = np.full((*rows.shape[:-1], levels), np.nan)
-        for index in np.ndindex(rows.shape[:-1]):
-            profile = rows.values[index]
-            if (known := np.flatnonzero(~np.isnan(profile))).size:  # blanks under the ground go; gaps stay
-                kept = slice(known[-1] + 1)
-                new[index] = np.interp(np.log(pressure), np.log(old["pressure"].values[kept]), profile[kept])
-        return xr.DataArray(new, dims=rows.dims, attrs=values.attrs)
-
-    variables = {name: interpolated(values).variable for name, values in old.data_vars.items()}
-    coordinates = dict(old.drop_dims("pressure").coords) | {
-        "pressure": ("pressure", pressure, old["pressure"].attrs)
+    variables = {name: _interpolated(field, pressure).variable for name, field in top_down.data_vars.items()}
+    coordinates = dict(top_down.drop_dims("pressure").coords) | {
+        "pressure": ("pressure", pressure, top_down["pressure"].attrs)
     }
-    return xr.Dataset(variables, coordinates, forcing.attrs)
+    return xr.Dataset(variables, coordinates, top_down.attrs)
 
 
-def semi_prognostic(forcing: xr.Dataset, scheme: Scheme | str = "arakawa-schubert") -> xr.Dataset:
+def _moisture_supply(thickness: xr.DataArray, moistening: xr.DataArray, latent: xr.DataArray) -> xr.DataArray:
+    """Give the water (kg/m²/s) that advection and evaporation bring to each whole column."""
+    thickness = thickness.transpose(..., "pressure")
+    moistening = moistening.broadcast_like(thickness).transpose(*thickness.dims)
+    cases = thickness.isel(pressure=0, drop=True)
+    levels = thickness.sizes["pressure"]
+    supply = moisture_supply_all(
+        np.array(thickness.values.reshape(-1, levels), order="C"),
+        np.array(moistening.values.reshape(-1, levels), order="C"),
+        for_cases(latent, "latent_heat_flux", cases),
+    )
+    return cases.copy(data=supply.reshape(cases.shape))
+
+
+def semi_prognostic(forcing: xr.Dataset | Paths, scheme: Scheme | str = "arakawa-schubert") -> xr.Dataset:
     """Run a scheme on each time's observed state and forcing, with no stepping forward.
 
     Parameters
     ----------
     forcing
-        From ``plumrain.io.read_forcing``.
+        One campaign's files or folder, or a Dataset from ``io.read_forcing`` or ``budget.diagnose``.
     scheme
         As for `convect`.
 
@@ -88,19 +103,17 @@ def semi_prognostic(forcing: xr.Dataset, scheme: Scheme | str = "arakawa-schuber
         by advection and evaporation; and ``observed_precipitation``, ``observed_q1`` (without radiation) and
         ``observed_q2``, which are NaN if the forcing lacks them.
     """
-    if is_lazy(forcing := checked_forcing(forcing)):
+    forcing = as_forcing(forcing)
+    if is_lazy(forcing):
         return by_chunks(semi_prognostic, {"forcing": forcing, "scheme": scheme}, ["pressure"])
-    rates = {
-        name: in_unit(forcing[name], name, "K s-1")
-        for name in (*_NEEDED[2::2], "q1", "q2")
-        if name in forcing
-    }
+    warming = in_unit(forcing["temperature_advection"], "temperature_advection", "K s-1")
+    radiation = in_unit(forcing["radiative_heating"], "radiative_heating", "K s-1")
     moistening = in_unit(forcing["humidity_advection"], "humidity_advection", "s-1")
     result = convect(
         forcing["pressure"],
         forcing["temperature"],
         forcing["specific_humidity"],
-        rates["temperature_advection"] + rates["radiative_heating"],
+        warming + radiation,
         moistening,
         scheme=scheme,
         surface_pressure=forcing["surface_pressure"],
@@ -108,32 +121,25 @@ def semi_prognostic(forcing: xr.Dataset, scheme: Scheme | str = "arakawa-schuber
         latent_heat_flux=forcing["latent_heat_flux"],
         diagnostics=True,
     )
-    above = result["thickness"].notnull()
-    advected = (moistening * result["thickness"]).where(above, 0).sum("pressure", skipna=False) / GRAVITY
-    evaporated = in_unit(forcing["latent_heat_flux"], "latent_heat_flux", "W m-2") / LATENT_HEAT
-    rain, blank = forcing.get("observed_precipitation"), np.nan * result["q1"]
-    added = {
-        "baseline_precipitation": (
-            DAY * (advected + evaporated),
-            "moisture supply by advection and evaporation",
-        ),
-        "observed_precipitation": (
-            np.nan * advected if rain is None else in_unit(rain, "rain", "mm day-1"),
-            "observed rain",
-        ),
-        "observed_q1": (
-            DAY * (rates.get("q1", blank) - rates["radiative_heating"]).where(above),
-            "observed Q1 - QR",
-        ),
-        "observed_q2": (DAY * rates.get("q2", blank).where(above), "observed Q2"),
-    }
-    for name, (values, meaning) in added.items():
-        like = result[name.partition("_")[2]]
-        result[name] = (
-            like.dims,
-            values.transpose(*like.dims).values,
-            describe(meaning, like.attrs["units"]),
-        )
+
+    def observed(name: str, label: str, unit: str, like: str) -> xr.DataArray:
+        return in_unit(forcing[name], label, unit) if name in forcing else np.nan * result[like]
+
+    def add(name: str, values: xr.DataArray, meaning: str, like: str) -> None:
+        dims = result[like].dims
+        result[name] = (dims, values.transpose(*dims).values, describe(meaning, result[like].attrs["units"]))
+
+    latent = in_unit(forcing["latent_heat_flux"], "latent_heat_flux", "W m-2")
+    supply = _moisture_supply(result["thickness"], moistening, latent)
+    rain = observed("observed_precipitation", "rain", "mm day-1", like="precipitation")
+    above_ground = result["thickness"].notnull()
+    q1 = (observed("q1", "q1", "K s-1", like="q1") - radiation).where(above_ground)
+    q2 = observed("q2", "q2", "K s-1", like="q2").where(above_ground)
+    meaning = "moisture supply by advection and evaporation"
+    add("baseline_precipitation", DAY * supply, meaning, like="precipitation")
+    add("observed_precipitation", rain, "observed rain", like="precipitation")
+    add("observed_q1", DAY * q1, "observed Q1 - QR", like="q1")
+    add("observed_q2", DAY * q2, "observed Q2", like="q2")
     return result.assign_attrs(
         {key: forcing.attrs[key] for key in ("source", "assumptions") if key in forcing.attrs}
     )
@@ -144,13 +150,14 @@ def _correlation(first: xr.DataArray, second: xr.DataArray) -> float:
     return float(np.corrcoef(first, second)[0, 1]) if varies else np.nan
 
 
-def scores(result: xr.Dataset, *, skip: int = 0) -> xr.Dataset:
+def scores(result: xr.Dataset | PathLike, *, skip: int = 0) -> xr.Dataset:
     """Score a result of `semi_prognostic`.
 
     Parameters
     ----------
     result
-        Times at which the scheme has no answer, or the rain was not observed, are left out for all alike.
+        The Dataset, or its netCDF file. Times at which the scheme has no answer, or the rain was not
+        observed, are left out for all alike.
     skip
         Also leave this many first times out of the rain's scores.
 
@@ -161,19 +168,20 @@ def scores(result: xr.Dataset, *, skip: int = 0) -> xr.Dataset:
         ``observed_precipitation`` (mm/day); the correlations ``r`` and ``baseline_r`` with the observed rain;
         and ``q1_error`` and ``q2_error``, the RMS error (K/day) of the mean profiles above 950 hPa.
     """
-    require_result(result, ["observed_q1", "precipitation"], "cumulus.semi_prognostic")
-    if not 0 <= skip < result.sizes["time"]:
-        raise InputError(f"skip is {skip}, and there are {result.sizes['time']} times")
-    rains = result[["precipitation", "baseline_precipitation", "observed_precipitation"]].isel(
-        time=slice(skip, None)
-    )
-    rains = rains.dropna("time", subset=[name for name, values in rains.items() if values.notnull().any()])
-    found: dict[str, float] = {"times": int(rains["precipitation"].count())}
-    found |= {str(name): float(values.mean()) if values.count() else np.nan for name, values in rains.items()}
+    test: xr.Dataset = as_result(result)
+    require_result(test, ["observed_q1", "precipitation"], "cumulus.semi_prognostic")
+    if not 0 <= skip < test.sizes["time"]:
+        raise InputError(f"skip is {skip}, and there are {test.sizes['time']} times")
+    rains = test[["precipitation", "baseline_precipitation", "observed_precipitation"]]
+    rains = rains.isel(time=slice(skip, None))
+    # A rain that is never known must not take all the times from the others.
+    rains = rains.dropna("time", subset=[name for name, rain in rains.items() if rain.notnull().any()])
+    table: dict[str, float] = {"times": int(rains["precipitation"].count())}
+    table |= {str(name): float(rain.mean()) if rain.count() else np.nan for name, rain in rains.items()}
     for prefix in ("", "baseline_"):
-        found[f"{prefix}r"] = _correlation(rains[f"{prefix}precipitation"], rains["observed_precipitation"])
+        table[f"{prefix}r"] = _correlation(rains[f"{prefix}precipitation"], rains["observed_precipitation"])
     for name in ("q1", "q2"):
-        error = (result[name] - result[f"observed_{name}"]).where(result["pressure"] < LOWEST_SCORED)
+        error = (test[name] - test[f"observed_{name}"]).where(test["pressure"] < LOWEST_SCORED)
         error = error.dropna("pressure", how="all")
-        found[f"{name}_error"] = float(np.sqrt((error.mean("time") ** 2).mean())) if error.size else np.nan
-    return labelled(xr.Dataset(found), _SCORES, skip=skip)
+        table[f"{name}_error"] = float(np.sqrt((error.mean("time") ** 2).mean())) if error.size else np.nan
+    return labelled(xr.Dataset(table), _SCORES, skip=skip)

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ... import cumulus
 from ..._results import describe
-from ...cumulus._convect import check_levels
+from ...cumulus._columns import check_levels
 from ...cumulus._schemes import named_scheme
 from ...errors import InputError
 from ...io._forcing.read import forcing_of, read_part
@@ -28,7 +28,8 @@ _KEPT = [
 
 def _by_case(result: xr.Dataset, source: str) -> xr.Dataset:
     """Put a file's times and levels under dimensions that files with other ones can share."""
-    result, count = result[_KEPT], result.sizes["time"]
+    result = result[_KEPT]
+    count = result.sizes["time"]
     time = (
         result["time"].values
         if result["time"].dtype.kind == "M"
@@ -80,16 +81,18 @@ class Cumulus(Job):
 
     def work(self, payload: Any, log: Log) -> dict[str, xr.Dataset]:
         if not self.each:
-            return dict(zip(("result", "scores"), self._test(payload), strict=True))
-        results, scores = [], []
+            result, file_scores = self._test(payload)
+            return {"result": result, "scores": file_scores}
+        results = []
+        scores = []
         for part in (part for document in payload for part in read_one(document, read_part, log)):
             try:
-                result, own = self._test(forcing_of([part], log))
+                result, file_scores = self._test(forcing_of([part], log))
             except InputError as error:
                 log.lost(part.source, None, str(error).removeprefix(f"{part.source}: "))
                 continue
             results.append(_by_case(result, part.source))
-            scores.append(own)
+            scores.append(file_scores)
         if not results:
             return {}
         joined = xr.concat(results, "case", join="outer", combine_attrs="override")

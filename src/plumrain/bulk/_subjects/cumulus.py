@@ -6,13 +6,14 @@ import numpy as np
 import xarray as xr
 
 from plumrain_kernels.constants import DAY
-from plumrain_kernels.cumulus.batch import Columns
+from plumrain_kernels.cumulus.batch import LATENT_HEAT_FLUX, SENSIBLE_HEAT_FLUX, SURFACE, Columns
 
 from ... import cumulus, io
 from ..._inputs import in_unit
-from ...cumulus._convect import LABELS, checked_columns, run
+from ...cumulus._columns import checked_columns, run
+from ...cumulus._convect import LABELS
 from ...cumulus._schemes import NUMBERS, named_scheme
-from ...cumulus._semi_prognostic import checked_forcing
+from ...cumulus._sources import as_forcing
 from ...io._problems import OnProblem
 from .subject import Parameter, Subject, Values, against_observed, column, is_paths, needed
 
@@ -25,18 +26,24 @@ _PERTURBATIONS = {
 }
 
 
+def _columns(forcing: xr.Dataset, heating: str) -> Columns:
+    """Give a forcing's columns, with only one of its two heatings as the temperature's tendency."""
+    arguments = {name: forcing[name] for name in ("pressure", "temperature", "specific_humidity", *SURFACE)}
+    arguments["temperature_tendency"] = forcing[heating]
+    arguments["humidity_tendency"] = forcing["humidity_advection"]
+    columns, _ = checked_columns(arguments, "pressure")
+    return columns
+
+
 class Campaign(Subject):
     """A semi-prognostic test for each member."""
 
     def __init__(self, forcing: xr.Dataset, scheme: Any) -> None:
-        forcing, self.scheme = checked_forcing(forcing), named_scheme(scheme)
+        forcing = as_forcing(forcing)
+        self.scheme = named_scheme(scheme)
         self.time = forcing["time"].values
-        state = [forcing[name] for name in ("pressure", "temperature", "specific_humidity")]
-        surface = [forcing[name] for name in ("surface_pressure", "sensible_heat_flux", "latent_heat_flux")]
-        self.columns, self.radiative = (
-            checked_columns([*state, forcing[heating], forcing["humidity_advection"]], surface, "pressure")[0]
-            for heating in ("temperature_advection", "radiative_heating")
-        )
+        self.columns = _columns(forcing, "temperature_advection")
+        self.radiative = _columns(forcing, "radiative_heating")
         rain = forcing.get("observed_precipitation")
         self.observed = (
             np.full(self.time.size, np.nan) if rain is None else in_unit(rain, "rain", "mm day-1").values
@@ -47,27 +54,35 @@ class Campaign(Subject):
             for name, limits in self.scheme._RANGES.items()
         } | _PERTURBATIONS
 
+    def _perturbed(self, values: Values, count: int) -> Columns:
+        """Give the columns of each member in turn, at all times."""
+        cases = count * self.time.size
+        change = {name: column(values[name], count)[:, None, None] for name in _PERTURBATIONS}
+        advection = self.columns.temperature_tendency * change["advection_scale"]
+        radiation = self.radiative.temperature_tendency * change["radiation_scale"]
+        surface = np.tile(self.columns.surface, (count, 1, 1))
+        surface[..., [SENSIBLE_HEAT_FLUX, LATENT_HEAT_FLUX]] *= change["flux_scale"]
+        by_member = {
+            "pressure": np.tile(self.columns.pressure, (count, 1, 1)),
+            "temperature": self.columns.temperature + change["temperature_offset_k"],
+            "specific_humidity": self.columns.specific_humidity * change["humidity_scale"],
+            "temperature_tendency": advection + radiation,
+            "humidity_tendency": self.columns.humidity_tendency * change["advection_scale"],
+            "surface": surface,
+        }
+        by_case = {name: array.reshape(cases, -1) for name, array in by_member.items()}
+        return Columns(**by_case, edges=np.empty((cases, 0)))
+
     def run(self, values: Values, count: int) -> xr.Dataset:
-        given, times = self.columns, self.time.size
-        warming, wetter, advection, radiation, flux = (
-            column(values[name], count)[:, None, None] for name in _PERTURBATIONS
-        )
-        members = (
-            given.pressure + 0 * warming,
-            given.temperature + warming,
-            given.specific_humidity * wetter,
-            given.temperature_tendency * advection + self.radiative.temperature_tendency * radiation,
-            given.humidity_tendency * advection,
-            given.surface * np.concatenate([1 + 0 * flux, flux, flux], axis=2),
-        )
-        numbers = self.scheme._numbers(**{name: values[name] for name in self.scheme._RANGES})
-        settings = np.column_stack([column(number, count) for number in numbers]).repeat(times, axis=0)
-        rows = [one.reshape(count * times, -1) for one in members]
-        found = run(self.scheme, Columns._make([*rows, rows[0][:, :0]]), 0, False, settings)
-        rain, dims = DAY * found.rain.reshape(count, times), ("member", "time")
+        times = self.time.size
+        settings = self.scheme._settings(**{name: values[name] for name in self.scheme._RANGES})
+        by_case = np.column_stack([column(setting, count) for setting in settings]).repeat(times, axis=0)
+        results = run(self.scheme, self._perturbed(values, count), outputs=0, settings=by_case)
+        rain = DAY * results.rain.reshape(count, times)
+        dims = ("member", "time")
         variables = against_observed(rain, self.observed)
-        variables["precipitation"] = dims, rain, LABELS["precipitation"]
-        variables["status"] = dims, found.status.reshape(count, times), LABELS["status"]
+        variables["precipitation"] = (dims, rain, LABELS["precipitation"])
+        variables["status"] = (dims, results.status.reshape(count, times), LABELS["status"])
         return xr.Dataset(variables, {"time": self.time})
 
 

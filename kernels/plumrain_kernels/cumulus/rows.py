@@ -1,0 +1,89 @@
+"""The names of the rows in each array of a `Workspace`.
+
+The workspace is a few plain arrays, so that a caller in C can provide it as one block of memory.
+Scratch rows are shared: a module that needs some gives them its own names.
+"""
+
+# `Workspace.air`, by (row, level): the clouds' environment.
+
+#: The layer's mass Δp / g (kg/m²), and its level's height above the ground (m).
+MASS = 0
+HEIGHT = 1
+#: s and h (J/kg), and q (kg/kg).
+DRY_STATIC_ENERGY = 2
+MOIST_STATIC_ENERGY = 3
+HUMIDITY = 4
+#: h* (J/kg), q* (kg/kg) and γ.
+SATURATION_STATIC_ENERGY = 5
+SATURATION_HUMIDITY = 6
+GAMMA = 7
+#: The height of the layer's lower edge (m), and the h and q of the air that subsides through that edge.
+EDGE_HEIGHT = 8
+SUBSIDING_H = 9
+SUBSIDING_Q = 10
+#: ρβ = g / (cp T (1 + γ)) (1/m), which turns a cloud's excess hc − h* into its buoyancy.
+BUOYANCY_FACTOR = 11
+#: A downdraft of unit strength: its mass flux and its eddy fluxes of h and q at the layer's lower edge,
+#: and the rain that evaporates into it within the layer.
+DOWNDRAFT_ETA = 12
+DOWNDRAFT_H_FLUX = 13
+DOWNDRAFT_Q_FLUX = 14
+DOWNDRAFT_EVAPORATION = 15
+#: The large-scale ∂h/∂t and ∂s/∂t (W/kg). The level below cloud base stands for the whole mixed layer.
+LARGE_SCALE_DH_DT = 16
+LARGE_SCALE_DS_DT = 17
+AIR_SCRATCH = range(18, 20)
+AIR_ROWS = AIR_SCRATCH.stop
+
+# `Workspace.types`, by (row, cloud type). The types are in the order of their tops.
+
+#: The index of the level at which the type ends.
+TOP = 0
+#: λ, and two rates that it lies between (1/m).
+ENTRAINMENT_RATE = 1
+LOWER_BRACKET = 2
+UPPER_BRACKET = 3
+#: A (J/kg), and its large-scale change F (W/kg).
+WORK_FUNCTION = 4
+FORCING = 5
+#: The weight of the type's equation in the closure; 0 if it takes no part.
+CLOSURE_WEIGHT = 6
+#: mB (kg/m²/s).
+BASE_MASS_FLUX = 7
+#: For a unit of mB: the rain made in the whole cloud, and then, in its place, the downdraft's mass flux.
+TOTAL_RAIN = 8
+DOWNDRAFT_STRENGTH = TOTAL_RAIN
+#: For a unit of mB: the mass η and the liquid η l that detrain at the top.
+DETRAINED_MASS = 9
+DETRAINED_LIQUID = 10
+TYPE_SCRATCH = range(11, 16)
+TYPE_ROWS = TYPE_SCRATCH.stop
+
+# `Workspace.planes`, by (plane, level, cloud type). All are for a unit of mB.
+
+#: At the layer's lower edge: η, and the eddy fluxes η (hc − h), η (qc + l − q) and η l.
+ETA = 0
+H_FLUX = 1
+WATER_FLUX = 2
+LIQUID_FLUX = 3
+#: The rain made in the layer.
+RAIN = 4
+#: What the type does to the layer. The level below cloud base stands for the whole mixed layer.
+DH_DT = 5
+DS_DT = 6
+#: How the type's work function answers a change of the layer: ∂A/∂h and −∂A/∂s.
+DA_DH = 7
+MINUS_DA_DS = 8
+PLANES = 9
+
+# `Workspace.squares`, by (matrix, cloud type, cloud type).
+
+#: K[i, j], the change of type i's work function for a unit of type j's mB.
+KERNEL_MATRIX = 0
+SQUARE_SCRATCH = range(1, 3)
+SQUARES = SQUARE_SCRATCH.stop
+
+# `Workspace.indices` is all scratch.
+
+INDEX_SCRATCH = range(3)
+INDEX_ROWS = INDEX_SCRATCH.stop

@@ -1,0 +1,68 @@
+"""Take a forcing, a result or profiles in the form that the user holds them."""
+
+import os
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from plumrain_kernels.cumulus.batch import SURFACE
+
+from .. import io
+from ..errors import InputError
+
+_FORCING_PROFILES = (
+    "temperature",
+    "specific_humidity",
+    "temperature_advection",
+    "humidity_advection",
+    "radiative_heating",
+)
+
+
+def as_forcing(forcing: Any) -> xr.Dataset:
+    """Read a campaign's files, or take a Dataset. Refuse one that lacks what a test needs."""
+    if isinstance(forcing, str | os.PathLike):
+        forcing = [forcing]
+    if isinstance(forcing, list | tuple | Iterator):
+        paths = list(forcing)
+        if all(isinstance(path, str | os.PathLike) for path in paths):
+            forcing = io.read_forcing(paths)
+    if not isinstance(forcing, xr.Dataset):
+        raise InputError(
+            f"the forcing is a {type(forcing).__name__}; give a campaign's files, or a Dataset from "
+            "io.read_forcing or budget.diagnose. For plain profiles, use cumulus.convect"
+        )
+    missing = [name for name in (*_FORCING_PROFILES, *SURFACE, "pressure") if name not in forcing.variables]
+    if missing:
+        raise InputError(f"the forcing has no {', '.join(missing)}; see plumrain.io.read_forcing")
+    return forcing
+
+
+def as_result(result: Any) -> Any:
+    """Load a result that was saved as netCDF, and pass on anything that is no path."""
+    if not isinstance(result, str | os.PathLike):
+        return result
+    try:
+        return xr.load_dataset(result, engine="netcdf4")
+    except (OSError, ValueError) as error:
+        raise InputError(f"{result} is no result of cumulus.semi_prognostic in netCDF: {error}") from error
+
+
+def with_variables(arguments: dict[str, Any]) -> dict[str, Any]:
+    """If `convect`'s first argument is a Dataset or a table, take the arguments that are None from it."""
+    source = arguments["pressure"]
+    if isinstance(source, str | os.PathLike):
+        raise InputError("convect takes arrays, a Dataset or a table; for files, use cumulus.semi_prognostic")
+    if isinstance(source, pd.DataFrame) and arguments["temperature"] is None:
+        source = source.to_xarray()
+    if not isinstance(source, xr.Dataset):
+        return arguments
+    variables = {name: source[name] for name in arguments if name in source.variables}
+    stated = {name: value for name, value in arguments.items() if value is not None}
+    merged = arguments | variables | stated | {"pressure": variables.get("pressure")}
+    # Its tendencies have other names, and would silently count as zero.
+    if "temperature_advection" in source and merged["temperature_tendency"] is None:
+        raise InputError("this is a forcing; use cumulus.semi_prognostic, or give the tendencies too")
+    return merged
