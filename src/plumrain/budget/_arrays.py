@@ -1,35 +1,42 @@
 """An array: values by time, station and common level, from soundings or from the points of a grid."""
 
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from plumrain_kernels._types import Floats
+from plumrain_kernels.budget.planes import FEWEST_STATIONS, FIELDS
 from plumrain_kernels.sounding.adiabats import HIGHEST_PRESSURE
 from plumrain_kernels.sounding.on_levels import on_levels
 
 from .._holdings import levels_with
-from .._kinds import require
 from .._lazy import is_lazy
 from .._results import describe
 from ..errors import InputError
 from ..io import Soundings
 from ..io._grid.humidity import specific_humidity
-from . import _grouping
+from ..io._sources import Paths
+from . import _grouping, _sources
+from ._columns import SAME_PRESSURE
 from ._places import centroid, inside, offsets
 
 #: The most times × stations × levels: about 3 GB at the peak.
 MOST_VALUES = 30_000_000
-#: The fields, in the kernels' order, with their units.
-FIELDS = {
+_UNITS = {
     "eastward_wind": "m s-1",
     "northward_wind": "m s-1",
     "temperature": "K",
     "specific_humidity": "kg kg-1",
+    "pressure": "Pa",
+    "surface_pressure": "Pa",
+    "lat": "degrees_north",
+    "lon": "degrees_east",
 }
-_UNITS = FIELDS | {"pressure": "Pa", "surface_pressure": "Pa", "lat": "degrees_north", "lon": "degrees_east"}
+#: An array, or what one can be gathered from.
+ArraySource: TypeAlias = xr.Dataset | Soundings | pd.DataFrame | Paths
 
 
 def check_size(times: int, stations: int, levels: int) -> None:
@@ -39,7 +46,7 @@ def check_size(times: int, stations: int, levels: int) -> None:
         raise InputError(f"{sizes} are over the limit of {MOST_VALUES:,} values")
 
 
-def _top(top_hpa: float) -> float:
+def _top_pressure(top_hpa: float) -> float:
     if not 10 <= top_hpa <= 900:
         raise InputError(f"the top is {top_hpa:g} hPa; it must be from 10 to 900")
     return 100.0 * top_hpa
@@ -51,17 +58,21 @@ def _labelled(array: xr.Dataset) -> xr.Dataset:
     return array
 
 
-def _centres(lat: Floats, lon: Floats) -> Floats:
-    """Give each circle's centre. One flown over the last keeps its centre, so that they give a tendency."""
+def _circle_centres(lat: Floats, lon: Floats) -> Floats:
+    """Give the circles' latitudes and longitudes, from their sondes' by (circle, sonde).
+
+    A circle within half a radius of the one before keeps that one's centre, so that they give a tendency.
+    """
     centres = [centroid(lat[0], lon[0])]
-    for circle in zip(lat[1:], lon[1:], strict=True):
-        east, north = offsets(*circle, *centres[-1])
-        moved = np.hypot(np.nanmean(east), np.nanmean(north)) > 0.5 * np.nanmean(np.hypot(east, north))
-        centres.append(centroid(*circle) if moved else centres[-1])
+    for circle_lat, circle_lon in zip(lat[1:], lon[1:], strict=True):
+        x, y = offsets(circle_lat, circle_lon, *centres[-1])
+        has_moved = np.hypot(np.nanmean(x), np.nanmean(y)) > 0.5 * np.nanmean(np.hypot(x, y))
+        centres.append(centroid(circle_lat, circle_lon) if has_moved else centres[-1])
     return np.transpose(centres)
 
 
 def _usable(launches: xr.Dataset) -> xr.Dataset:
+    """Leave out, with a warning, the launches that cannot be placed or have no profile."""
     if not launches.sizes["sounding"]:
         raise InputError("no sounding is in the box")
     faults = {
@@ -90,16 +101,33 @@ def launches_of(
         soundings = soundings[
             inside(soundings.lat, soundings.lon, box) | np.isnan(soundings.lat + soundings.lon)
         ]
-    levels = np.arange(_top(top_hpa), HIGHEST_PRESSURE + 0.01, 100.0 * step_hpa)[::-1].copy()
+    levels = np.arange(_top_pressure(top_hpa), HIGHEST_PRESSURE + SAME_PRESSURE, 100.0 * step_hpa)[
+        ::-1
+    ].copy()
     check_size(len(soundings), 1, levels.size)
-    counts, humidity = np.diff(soundings.offsets), soundings.mixing_ratio / (1 + soundings.mixing_ratio)
-    ground = np.where(counts, np.append(soundings.pressure, np.nan)[soundings.offsets[:-1]], np.nan)
-    variables: dict[str, Any] = {"levels": ("sounding", counts), "surface_pressure": ("sounding", ground)}
-    variables |= {name: ("sounding", getattr(soundings, name)) for name in _grouping.Launches._fields[:-1]}
-    for name in FIELDS:
+    level_counts = np.diff(soundings.offsets)
+    # The NaN gives a last sounding with no levels something to index.
+    lowest_pressure = np.append(soundings.pressure, np.nan)[soundings.offsets[:-1]]
+    by_sounding = {
+        "levels": level_counts,
+        "surface_pressure": np.where(level_counts, lowest_pressure, np.nan),
+        "source": soundings.source,
+        "station": soundings.station,
+        "time": soundings.time,
+        "lat": soundings.lat,
+        "lon": soundings.lon,
+    }
+    by_level = {
+        "eastward_wind": soundings.eastward_wind,
+        "northward_wind": soundings.northward_wind,
+        "temperature": soundings.temperature,
+        "specific_humidity": soundings.mixing_ratio / (1 + soundings.mixing_ratio),
+    }
+    variables: dict[str, Any] = {name: ("sounding", values) for name, values in by_sounding.items()}
+    for name, values in by_level.items():
         profiles = np.empty((len(soundings), levels.size))
-        on_levels(soundings.offsets, soundings.pressure, getattr(soundings, name, humidity), levels, profiles)
-        variables[name] = ("sounding", "pressure"), profiles
+        on_levels(soundings.offsets, soundings.pressure, values, levels, profiles)
+        variables[name] = (("sounding", "pressure"), profiles)
     return xr.Dataset(variables, {"pressure": levels})
 
 
@@ -108,10 +136,10 @@ def array_of(launches: xr.Dataset, grouping: str, interval_h: float | None) -> x
     if grouping not in ("auto", "clock", "circles"):
         raise InputError(f"the grouping is {grouping!r}; it must be auto, clock or circles")
     launches = _usable(launches)
-    launches = launches.isel(
-        pressure=(launches["pressure"] <= launches["surface_pressure"].max() + 0.01).values
-    )
-    labels, levels = _grouping.Launches.of(launches), launches["pressure"].values
+    above_any_ground = launches["pressure"] <= launches["surface_pressure"].max() + SAME_PRESSURE
+    launches = launches.isel(pressure=above_any_ground.values)
+    labels = _grouping.Launches.of(launches)
+    levels = launches["pressure"].values
     circles = grouping == "circles" or (
         grouping == "auto" and interval_h is None and _grouping.are_dropsondes(labels)
     )
@@ -119,21 +147,22 @@ def array_of(launches: xr.Dataset, grouping: str, interval_h: float | None) -> x
     times, row = np.unique(groups.time, return_inverse=True)
     stations, column = np.unique(groups.station, return_inverse=True)
     check_size(times.size, stations.size, levels.size)
-    variables: dict[str, Any] = {}
+    tables = {}
     for name in ("lat", "lon", "surface_pressure", *FIELDS):
-        table = np.full((times.size, stations.size, *launches[name].shape[1:]), np.nan)
-        table[row, column] = launches[name].values[groups.launch]
-        variables[name] = ("time", "station", "pressure")[: table.ndim], table
+        tables[name] = np.full((times.size, stations.size, *launches[name].shape[1:]), np.nan)
+        tables[name][row, column] = launches[name].values[groups.launch]
     if circles:
-        centres = _centres(variables["lat"][1], variables["lon"][1])
-        variables |= {"centre_lat": ("time", centres[0]), "centre_lon": ("time", centres[1])}
+        tables["centre_lat"], tables["centre_lon"] = _circle_centres(tables["lat"], tables["lon"])
+    dims = ("time", "station", "pressure")
+    variables = {name: (dims[: table.ndim], table) for name, table in tables.items()}
     coordinates = {"time": times.astype("datetime64[s]"), "station": stations, "pressure": levels}
     return _labelled(xr.Dataset(variables, coordinates))
 
 
 def gather(
-    soundings: Soundings,
+    soundings: Soundings | pd.DataFrame | Paths,
     *,
+    stations: pd.DataFrame | Paths | None = None,
     box: Sequence[float] | None = None,
     step_hpa: float = 25.0,
     top_hpa: float = 100.0,
@@ -145,7 +174,10 @@ def gather(
     Parameters
     ----------
     soundings
-        From ``plumrain.io.read_soundings``, with positions and times.
+        Files or folders, a table with a row for each level, or what ``io.read_soundings`` gives.
+        A table is read as its CSV would be, so its headings give the units.
+    stations
+        For files or a table without positions: a table of station, lat and lon, or its file.
     box
         Use only launches between these south, north, west and east edges (degrees).
     step_hpa, top_hpa
@@ -160,17 +192,24 @@ def gather(
     xarray.Dataset
         The array, as `diagnose` takes it.
     """
-    require(soundings, Soundings, "soundings", "io.read_soundings")
-    return array_of(launches_of(soundings, box, step_hpa, top_hpa), grouping, interval_h)
+    launches = launches_of(_sources.as_soundings(soundings, stations), box, step_hpa, top_hpa)
+    return array_of(launches, grouping, interval_h)
 
 
-def in_box(grid: xr.Dataset, box: Sequence[float], *, top_hpa: float = 100.0) -> xr.Dataset:
+def as_array(source: ArraySource) -> xr.Dataset:
+    """Take an array or its netCDF file, or else gather one from soundings."""
+    if isinstance(source, xr.Dataset) or _sources.is_saved_array(source):
+        return _sources.as_dataset(source, "the array")
+    return gather(source)
+
+
+def in_box(grid: xr.Dataset | Paths, box: Sequence[float], *, top_hpa: float = 100.0) -> xr.Dataset:
     """Take the points of a gridded analysis in a box as an array's stations.
 
     Parameters
     ----------
     grid
-        From ``plumrain.io.read_grid``, with wind and temperature on pressure levels.
+        Its files, or what ``io.read_grid`` gives, with wind and temperature on pressure levels.
     box
         The south, north, west and east edges (degrees).
     top_hpa
@@ -181,19 +220,22 @@ def in_box(grid: xr.Dataset, box: Sequence[float], *, top_hpa: float = 100.0) ->
     xarray.Dataset
         The array, as `diagnose` takes it.
     """
-    require(grid, xr.Dataset, "the grid", "io.read_grid")
-    if missing := [
-        name for name in list(FIELDS)[:3] if name not in grid or "pressure" not in grid[name].dims
-    ]:
-        raise InputError(f"the grid has no {' or '.join(missing)} on pressure levels")
+    grid = _sources.as_grid(grid)
+    needed = ("eastward_wind", "northward_wind", "temperature")
+    if missing := [name for name in needed if name not in grid or "pressure" not in grid[name].dims]:
+        raise InputError(
+            f"the grid has no {' or '.join(missing)} on pressure levels, as io.read_grid names them"
+        )
     if "time" not in grid.dims:
         raise InputError("the grid has no times")
     lat, lon = xr.broadcast(grid["lat"], grid["lon"])
     within = inside(lat.values, lon.values, box)
-    if within.sum() < 3:
+    if within.sum() < FEWEST_STATIONS:
         raise InputError(f"the box holds {within.sum()} of the grid's points; a budget needs three")
     names = (*FIELDS, "mixing_ratio", "dewpoint", "relative_humidity", "surface_pressure")
-    grid = grid[[name for name in names if name in grid]].sel(pressure=grid["pressure"] >= _top(top_hpa))
+    grid = grid[[name for name in names if name in grid]].sel(
+        pressure=grid["pressure"] >= _top_pressure(top_hpa)
+    )
     if not is_lazy(grid):
         grid = grid.isel(pressure=np.isin(grid["pressure"], levels_with(grid, "eastward_wind")))
     check_size(grid.sizes["time"], within.sum(), grid.sizes["pressure"])

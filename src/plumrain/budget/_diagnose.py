@@ -7,26 +7,29 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from plumrain_kernels._types import Floats
-from plumrain_kernels.budget import BudgetStatus
-from plumrain_kernels.budget.ensemble import SPREADS
-from plumrain_kernels.constants import DAY
+from plumrain_kernels._types import Flags, Floats
+from plumrain_kernels.budget import BudgetStatus, Frame
+from plumrain_kernels.budget.kinematics import Kinematics, fill_kinematics
+from plumrain_kernels.budget.planes import D_DX, D_DY, MEAN, Q, T, U, V
 
+from .._files import PathLike
 from .._inputs import HUMIDITY, SURFACE_PRESSURE, TEMPERATURE, for_cases, in_unit
-from .._kinds import require
 from .._lazy import blank, by_windows, is_lazy
 from .._notices import collecting
 from .._results import labelled
-from ..io import Soundings
 from . import _ensemble
-from ._arrays import gather
-from ._columns import NEAR_GROUND, Correction, framed, ordered, stencil
+from ._arrays import ArraySource, as_array
+from ._columns import NEAR_GROUND, Correction, find_frame, ordered
 from ._ensemble import InstrumentErrors
-from ._planes import fitted
-from ._terms import DIMS, PER_SECOND, SOURCES, Budget, as_dataset, budget_of, seconds_of, with_sources
+from ._planes import Fit, fit_array
+from ._sources import as_means
+from ._stencils import Times, centred_stencil
+from ._terms import DIMS, PER_SECOND, AreaMeans, as_result, budget_of, with_sources
 
+#: What `from_means` needs at each level: its unit, its range, and the likely slip.
 _MEANS = {
     "temperature": TEMPERATURE,
     "specific_humidity": HUMIDITY,
@@ -36,45 +39,65 @@ _MEANS = {
 }
 
 
-def _spreads(budget: Budget, spreads: Floats, rains: Floats) -> dict[str, Floats]:
-    found = {
-        f"{name}_spread": spread * (DAY if name[0] == "q" else 1)
-        for name, spread in zip(SPREADS, spreads, strict=True)
-    }
-    rains -= budget.rain
-    found["precipitation_spread"], found["heat_precipitation_spread"] = DAY * np.sqrt(
-        np.einsum("mkt,mkt->kt", rains, rains) / len(rains)
-    )
-    ranks = [round(share * (len(rains) - 1)) for share in (0.05, 0.95)]
-    bounds = budget.variables["precipitation"] + DAY * np.sort(rains[:, 0].T.copy())[:, ranks].T
-    return found | {"precipitation_p05": bounds[0], "precipitation_p95": bounds[1]}
-
-
 def _on_all_levels(
-    function: Callable[[xr.Dataset], xr.Dataset], levels: Floats, given: xr.Dataset
+    function: Callable[[xr.Dataset], xr.Dataset], levels: Floats, dataset: xr.Dataset
 ) -> xr.Dataset:
-    return function(given).reindex(pressure=levels, fill_value={"stations": 0})
+    return function(dataset).reindex(pressure=levels, fill_value={"stations": 0})
 
 
-def _deferred(function: Callable[..., xr.Dataset], given: xr.Dataset, **choices: Any) -> xr.Dataset:
-    """Make one task of it all, since the top depends on every time. Levels above the top are NaN."""
-    given, compute = given.sortby("time"), functools.partial(function, **choices)
-    first = {
-        name: blank(own, {"time": 1}, 0.0 if str(name).endswith(("lat", "lon")) else np.nan)
-        for name, own in given.variables.items()
+def _deferred(function: Callable[..., xr.Dataset], dataset: xr.Dataset, **choices: Any) -> xr.Dataset:
+    """Give a lazy result as one Dask task, since the top depends on every time. Levels above it are NaN."""
+    dataset = dataset.sortby("time")
+    compute = functools.partial(function, **choices)
+    # A run on one blank time shows the result's variables, without computing any input.
+    one_blank_time = {
+        name: blank(variable, {"time": 1}, 0.0 if str(name).endswith(("lat", "lon")) else np.nan)
+        for name, variable in dataset.variables.items()
     }
     with collecting():
-        like = compute(xr.Dataset(first).set_coords(given.coords))
-    kinds, times = {name: (own.shape[1:], own.dtype) for name, own in like.items()}, given["time"].values
-    whole = functools.partial(_on_all_levels, compute, like["pressure"].values)
-    found = by_windows(whole, given.chunk(time=-1), times, np.isin, kinds)
-    variables = {name: (like[name].dims, values, like[name].attrs) for name, values in found.items()}
-    recorded = json.loads(like.attrs["parameters"]) | {"correction": choices["correction"]}
-    return labelled(xr.Dataset(variables, {"time": times, "pressure": like["pressure"]}), {}, **recorded)
+        template = compute(xr.Dataset(one_blank_time).set_coords(dataset.coords))
+    shapes_and_types = {name: (values.shape[1:], values.dtype) for name, values in template.items()}
+    times = dataset["time"].values
+    task = functools.partial(_on_all_levels, compute, template["pressure"].values)
+    lazy = by_windows(task, dataset.chunk(time=-1), times, np.isin, shapes_and_types)
+    variables = {name: (template[name].dims, values, template[name].attrs) for name, values in lazy.items()}
+    parameters = json.loads(template.attrs["parameters"]) | {"correction": choices["correction"]}
+    result = xr.Dataset(variables, {"time": times, "pressure": template["pressure"]})
+    return labelled(result, {}, **parameters)
+
+
+def _kinematics(fit: Fit) -> Kinematics:
+    times, levels, *_ = fit.planes.shape
+    kinematics = Kinematics._make(np.empty((times, levels)) for _ in Kinematics._fields)
+    fill_kinematics(fit.planes, fit.centre.curvature, kinematics)
+    return kinematics
+
+
+def _surface_omega(fit: Fit, frame: Frame, times: Times) -> Floats:
+    """Give ωs = ∂ps/∂t + V·∇ps (Pa/s), with the lowest level's wind. Kau, Jou and Lin (3-6)."""
+    one_level = frame.surface_pressure[:, None]
+    dps_dt = centred_stencil(~np.isnan(one_level), times).tendency(one_level).ravel()
+    lowest = fit.planes[np.arange(frame.first.size), frame.first]
+    v_grad_ps = (
+        lowest[:, U, MEAN] * fit.surface_plane[:, D_DX] + lowest[:, V, MEAN] * fit.surface_plane[:, D_DY]
+    )
+    return np.nan_to_num(dps_dt) + v_grad_ps
+
+
+def _stopped_by_collinearity(fit: Fit, frame: Frame) -> Flags:
+    """Tell at which times stations on a line end the column early, or keep it from starting."""
+    pressure = fit.array["pressure"].values
+    collinear = (fit.status[..., [U, V, T]] == BudgetStatus.COLLINEAR).any(axis=2)
+    level_after_end = np.minimum(frame.end, pressure.size - 1)
+    ended_early = collinear[np.arange(frame.end.size), level_after_end] & (frame.end < frame.pressure.size)
+    # An unknown surface pressure makes no level aloft.
+    aloft = frame.surface_pressure[:, None] - pressure > NEAR_GROUND
+    not_started = (collinear & ~aloft).any(axis=1)
+    return np.where(frame.end > 0, ended_early, not_started)
 
 
 def diagnose(
-    array: xr.Dataset | Soundings,
+    array: ArraySource,
     *,
     latent_heat_flux: Any = None,
     sensible_heat_flux: Any = None,
@@ -92,14 +115,16 @@ def diagnose(
     Parameters
     ----------
     array
-        Soundings, or what `gather` or `in_box` gives: ``eastward_wind``, ``northward_wind``, ``temperature``
-        and ``specific_humidity`` by ``time``, ``station`` and ``pressure``, with each station's ``lat``,
-        ``lon`` and, if known, ``surface_pressure``. Values are SI, or have a ``units`` attribute.
+        Soundings, in any form that `gather` takes. Or what it or `in_box` gives, or that in a netCDF file:
+        ``eastward_wind``, ``northward_wind``, ``temperature`` and ``specific_humidity`` by ``time``,
+        ``station`` and ``pressure``, with each station's ``lat``, ``lon`` and, if known,
+        ``surface_pressure``. Values are SI, or have a ``units`` attribute.
     latent_heat_flux, sensible_heat_flux, radiative_heating
         Upward at the surface (W/m²), for all times or each; and in K/s, for each level too. Zero by default.
     correction
         O'Brien's change of the divergence, which brings ω to zero at the top: ``rising`` from the ground as
-        in the paper, ``uniform`` or ``none``. By default rising if the top is at 200 hPa or above, else none.
+        in Kau, Jou and Lin, ``uniform`` or ``none``. By default rising if the top is at 200 hPa or above,
+        else none.
     moving_surface
         Start ω from the surface pressure's tendency and advection, instead of from zero.
     distance_weight
@@ -116,55 +141,68 @@ def diagnose(
         ``q2`` (K/day) with their terms. By ``time``: ``status``, and ``precipitation`` and
         ``heat_precipitation`` (mm/day). It is also a forcing for ``cumulus.semi_prognostic``.
     """
-    require(array, xr.Dataset | Soundings, "the array", "io.read_soundings, budget.gather or budget.in_box")
-    array = gather(array) if isinstance(array, Soundings) else array
+    array = as_array(array)
     _ensemble.check_members(
         members, seed, np.size(array.get("time", ())), np.size(array.get("temperature", ()))
     )
-    sources = dict(zip(SOURCES, (latent_heat_flux, sensible_heat_flux, radiative_heating), strict=True))
+    array = with_sources(
+        array,
+        latent_heat_flux=latent_heat_flux,
+        sensible_heat_flux=sensible_heat_flux,
+        radiative_heating=radiative_heating,
+    )
+    parameters: dict[str, Any] = {
+        "longest_gap_h": longest_gap_h,
+        "moving_surface": moving_surface,
+        "distance_weight": distance_weight,
+    }
     if is_lazy(array):
-        choices = {
-            "moving_surface": moving_surface,
-            "distance_weight": distance_weight,
-            "longest_gap_h": longest_gap_h,
-        }
-        drawn = {"members": members, "errors": errors, "seed": seed}
-        return _deferred(diagnose, with_sources(array, **sources), correction=correction, **choices, **drawn)
-    fit = fitted(with_sources(array, **sources), distance_weight, members > 0)
-    (u, u_x, u_y), (v, v_x, v_y), (t, t_x, t_y), (q, q_x, q_y) = fit.planes.transpose(2, 3, 0, 1)
-    curvature, pressure = fit.curvature[:, None], fit.array["pressure"].values
-    means = np.array([t, q, u_x + v_y - v * curvature, u * t_x + v * t_y, u * q_x + v * q_y])
-    ground, run = fit.surface_pressure[:, :1], np.append(0, np.diff(fit.centre).any(axis=0).cumsum())
-    frame = framed(~np.isnan(means[3]), pressure, ground[:, 0], np.zeros(len(ground)), correction)
+        return _deferred(
+            diagnose, array, correction=correction, members=members, errors=errors, seed=seed, **parameters
+        )
+
+    fit = fit_array(array, distance_weight, keep_weights=members > 0)
+    kinematics = _kinematics(fit)
+    means = AreaMeans(
+        temperature=fit.planes[..., T, MEAN],
+        specific_humidity=fit.planes[..., Q, MEAN],
+        divergence=kinematics.divergence,
+        v_grad_t=kinematics.v_grad_t,
+        v_grad_q=kinematics.v_grad_q,
+    )
+    # V·∇T is known just where the wind and the temperature both have a plane.
+    known = ~np.isnan(means.v_grad_t)
+    frame = find_frame(known, fit.array["pressure"].values, fit.surface_plane[:, MEAN], correction)
+    has_moved = (np.diff(fit.centre.lat) != 0) | (np.diff(fit.centre.lon) != 0)
+    times = Times.of(fit.array, np.append(0, has_moved.cumsum()), longest_gap_h)
     if moving_surface:
-        rise = stencil(~np.isnan(ground), seconds_of(fit.array), run, longest_gap_h).tendency(ground)[:, 0]
-        wind = fit.planes[np.arange(len(ground)), frame.first, :2, 0]
-        frame.surface_omega[:] = np.nan_to_num(rise) + (wind * fit.surface_pressure[:, 1:]).sum(axis=1)
-    budget = budget_of(fit.array, means, frame, run, longest_gap_h)
+        frame = frame._replace(surface_omega=_surface_omega(fit, frame, times))
+    budget = budget_of(fit.array, means, frame, times)
     if "surface_pressure" not in fit.array:
         budget.assumptions.append("There is no surface pressure; the lowest level is taken as the ground.")
 
-    # Blame the geometry where it is what ends a column, or keeps one from starting.
-    collinear = (fit.status[..., :3] == BudgetStatus.COLLINEAR).any(axis=2)
-    ended = collinear[np.arange(len(ground)), np.minimum(frame.end, pressure.size - 1)]
-    unstarted = (collinear & ~(ground - pressure > NEAR_GROUND)).any(axis=1)
-    blamed = np.where(frame.end > 0, ended & (frame.end < frame.pressure.size), unstarted)
-    budget.variables["status"][blamed] = BudgetStatus.COLLINEAR
-    more = {"eastward_wind": u, "northward_wind": v, "vorticity": v_x - u_y + u * curvature}
-    more["stations"] = (~np.isnan(fit.values[:, :, 0])).sum(axis=2, dtype=np.int32)
-    budget.variables.update({name: values[:, : frame.pressure.size] for name, values in more.items()})
-    budget.variables.update(lat=fit.centre[0], lon=fit.centre[1])
-    parameters: dict[str, Any] = {"moving_surface": moving_surface, "distance_weight": distance_weight}
+    budget.variables["status"][_stopped_by_collinearity(fit, frame)] = BudgetStatus.COLLINEAR
+    levels = frame.pressure.size
+    budget.variables.update(
+        eastward_wind=fit.planes[:, :levels, U, MEAN],
+        northward_wind=fit.planes[:, :levels, V, MEAN],
+        vorticity=kinematics.vorticity[:, :levels],
+        stations=(~np.isnan(fit.values[:, :levels, U])).sum(axis=-1, dtype=np.int32),
+        lat=fit.centre.lat,
+        lon=fit.centre.lon,
+    )
     if members:
         errors = errors or InstrumentErrors()
-        ensemble = _ensemble.prepare(fit, frame, budget.stencils, budget.terms, errors, seed)
-        budget.variables.update(_spreads(budget, *_ensemble.run(frame, ensemble, members)))
+        budget.variables.update(_ensemble.spreads(fit, budget, members, errors, seed))
         parameters |= {"members": members, "seed": seed, "errors": dataclasses.asdict(errors)}
-    return as_dataset(fit.array, budget, longest_gap_h=longest_gap_h, **parameters)
+    return as_result(fit.array, budget, **parameters)
 
 
 def from_means(
-    means: xr.Dataset, *, correction: Correction = "auto", longest_gap_h: float = 24.0
+    means: xr.Dataset | pd.DataFrame | PathLike,
+    *,
+    correction: Correction = "auto",
+    longest_gap_h: float = 24.0,
 ) -> xr.Dataset:
     """Work out the budgets from area means that were analysed elsewhere.
 
@@ -174,7 +212,8 @@ def from_means(
         By ``time`` and ``pressure``: ``temperature``, ``specific_humidity``, ``divergence``, and as rates
         (−V·∇) ``horizontal_temperature_advection`` and ``horizontal_humidity_advection``. By ``time``:
         ``surface_pressure``. It may also have ``latent_heat_flux``, ``sensible_heat_flux`` and
-        ``radiative_heating``. Values are SI, or have a ``units`` attribute.
+        ``radiative_heating``. Values are SI, or have a ``units`` attribute. Give a Dataset, its netCDF file,
+        or a table with a row for each time and pressure.
     correction, longest_gap_h
         As for `diagnose`.
 
@@ -183,18 +222,23 @@ def from_means(
     xarray.Dataset
         As from `diagnose`, without winds.
     """
-    means = ordered(means, (*_MEANS, "surface_pressure"), DIMS)
-    if is_lazy(means):
-        return _deferred(from_means, means, correction=correction, longest_gap_h=longest_gap_h)
-    like = means["temperature"]
-    values = np.array(
-        [in_unit(means[name], name, *rule).broadcast_like(like) for name, rule in _MEANS.items()]
+    dataset = ordered(as_means(means), (*_MEANS, "surface_pressure"), DIMS)
+    if is_lazy(dataset):
+        return _deferred(from_means, dataset, correction=correction, longest_gap_h=longest_gap_h)
+    in_si = {
+        name: in_unit(dataset[name], name, *rule).broadcast_like(dataset["temperature"]).values
+        for name, rule in _MEANS.items()
+    }
+    area_means = AreaMeans(
+        temperature=in_si["temperature"],
+        specific_humidity=in_si["specific_humidity"],
+        divergence=in_si["divergence"],
+        v_grad_t=-in_si["horizontal_temperature_advection"],
+        v_grad_q=-in_si["horizontal_humidity_advection"],
     )
-    values[3:] *= -1
-    surface = in_unit(means["surface_pressure"], "surface_pressure", *SURFACE_PRESSURE)
-    ground = for_cases(surface, "surface_pressure", means["time"])
-    frame = framed(
-        ~np.isnan(values[0] + values[2] + values[3]), means["pressure"].values, ground, 0 * ground, correction
-    )
-    budget = budget_of(means, values, frame, np.zeros(ground.size, np.int64), longest_gap_h)
-    return as_dataset(means, budget, longest_gap_h=longest_gap_h)
+    in_pascals = in_unit(dataset["surface_pressure"], "surface_pressure", *SURFACE_PRESSURE)
+    surface_pressure = for_cases(in_pascals, "surface_pressure", dataset["time"])
+    known = ~np.isnan(area_means.temperature + area_means.divergence + area_means.v_grad_t)
+    frame = find_frame(known, dataset["pressure"].values, surface_pressure, correction)
+    times = Times.of(dataset, np.zeros(surface_pressure.size, np.int64), longest_gap_h)
+    return as_result(dataset, budget_of(dataset, area_means, frame, times), longest_gap_h=longest_gap_h)

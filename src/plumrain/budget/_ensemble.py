@@ -1,21 +1,27 @@
 """The spread of a budget under instrument errors."""
 
 import dataclasses
-from collections.abc import Sequence
 
 import numpy as np
 
 from plumrain_kernels._types import Floats
-from plumrain_kernels.budget import Frame
-from plumrain_kernels.budget.ensemble import SPREADS, Ensemble, run_members
+from plumrain_kernels.budget.ensemble import SPREADS, Differences, Ensemble, run_members
+from plumrain_kernels.budget.planes import COEFFICIENTS, FIELDS, Q, T, U, V
+from plumrain_kernels.budget.rain import FROM_HEAT, FROM_MOISTURE, RAINS
+from plumrain_kernels.constants import DAY
 from plumrain_kernels.threads import map_chunks
 
 from ..errors import InputError
-from ._columns import Stencil
-from ._planes import Planes
+from ._planes import Fit
+from ._stencils import Stencil
+from ._terms import Budget
 
-#: The most members × times, and members × times × stations × levels, which is about a minute's work.
-MOST_RAINS, MOST_DRAWS = 50_000_000, 50_000_000_000
+#: The members in one call of the kernel; a multiple of its eight lanes.
+_CHUNK = 512
+#: The most members × times.
+MOST_RAINS = 50_000_000
+#: The most members × times × stations × levels, which is about a minute's work.
+MOST_DRAWS = 50_000_000_000
 #: The most times × stations × levels, since each has 24 numbers of its own.
 MOST_SONDE_LEVELS = 5_000_000
 
@@ -61,43 +67,65 @@ def check_members(members: int, seed: int, times: int, values: int) -> None:
         )
 
 
-def prepare(
-    planes: Planes,
-    frame: Frame,
-    stencils: Sequence[Stencil],
-    terms: Floats,
-    errors: InstrumentErrors,
-    seed: int,
-) -> Ensemble:
+def _by_cell(stencil: Stencil) -> Differences:
+    return Differences(
+        earlier=stencil.earlier.ravel(), later=stencil.later.ravel(), per_second=stencil.per_second.ravel()
+    )
+
+
+def _prepare(fit: Fit, budget: Budget, errors: InstrumentErrors, seed: int) -> Ensemble:
     """Work out once what every member shares."""
-    levels = frame.pressure.size
-    values = planes.values[:, :levels]
-    spread = np.array([errors.wind_m_s, errors.wind_m_s, errors.temperature_k, 0.0])[:, None] + 0 * values
-    spread[:, :, 3] = errors.humidity_share * values[:, :, 3]
-    gains = (planes.weights[:, :levels] * np.nan_to_num(spread)[..., None]).swapaxes(2, 3)
-    memory = np.exp(np.diff(frame.pressure) / max(100 * errors.depth_hpa, 1e-9))
-    earlier, later, per_second = (np.reshape(part, (2, -1)) for part in zip(*stencils, strict=True))
+    pressure = budget.frame.pressure
+    values = fit.values[:, : pressure.size]
+    times, levels, _, stations = values.shape
+    deviation = np.empty(values.shape)
+    deviation[:, :, U] = errors.wind_m_s
+    deviation[:, :, V] = errors.wind_m_s
+    deviation[:, :, T] = errors.temperature_k
+    deviation[:, :, Q] = errors.humidity_share * values[:, :, Q]
+    deviation[np.isnan(values)] = 0.0
+    gains = fit.weights[:, :levels] * deviation[..., None]
+    gains = gains.swapaxes(2, 3)  # to (time, level, station, field, coefficient)
+    depth = max(100 * errors.depth_hpa, 1e-9)
+    cells = times * levels
+    row_length = len(FIELDS) * COEFFICIENTS
     return Ensemble(
-        planes.planes[:, :levels].reshape(-1, 12).copy(),
-        gains.reshape(-1, gains.shape[2], 12).copy(),
-        np.append(0.0, memory),
-        planes.curvature,
-        earlier,
-        later,
-        per_second,
-        terms[1 : 1 + len(SPREADS)].reshape(len(SPREADS), -1).T.copy(),
-        int(np.random.SeedSequence(seed).generate_state(1, np.uint64).view(np.int64)[0]),
+        planes=fit.planes[:, :levels].reshape(cells, row_length).copy(),
+        gains=gains.reshape(cells, stations, row_length).copy(),
+        # The lowest level's 0 starts each sonde's errors afresh.
+        autocorrelation=np.append(0.0, np.exp(np.diff(pressure) / depth)),
+        curvature=fit.centre.curvature,
+        t_differences=_by_cell(budget.t_stencil),
+        q_differences=_by_cell(budget.q_stencil),
+        observed=np.column_stack([budget.terms[name].ravel() for name in SPREADS]),
+        key=np.random.SeedSequence(seed).generate_state(1, np.uint64).view(np.int64).item(),
     )
 
 
-def run(frame: Frame, ensemble: Ensemble, members: int) -> tuple[Floats, Floats]:
-    """Give the RMS departures of the `SPREADS` (spread, time, level), and the rain (member, 2, time)."""
-    rain = np.full((members, 2, frame.first.size), np.nan)
-    parts = map_chunks(
-        lambda chunk: run_members(frame, ensemble, chunk.start, rain[chunk]),
+def spreads(fit: Fit, budget: Budget, members: int, errors: InstrumentErrors, seed: int) -> dict[str, Floats]:
+    """Give the members' RMS departures from a budget, and their rain's percentiles, in the result's units."""
+    ensemble = _prepare(fit, budget, errors, seed)
+    times = budget.frame.first.size
+    integrals = np.full((members, RAINS, times), np.nan)
+    squares = map_chunks(
+        lambda chunk: run_members(budget.frame, ensemble, chunk.start, integrals[chunk]),
         members,
-        512,
-        1e-10 * ensemble.gains.size,
+        _CHUNK,
+        seconds_each=1e-10 * ensemble.gains.size,
     )
-    spreads = np.sqrt(sum(parts, 0 * ensemble.observed) / members)
-    return spreads.T.reshape(len(SPREADS), frame.first.size, -1), rain
+    # Starting from 0 × the observed terms keeps their NaN, in the cells that the kernel skips.
+    rms = np.sqrt(sum(squares, 0 * ensemble.observed) / members)
+    variables = {}
+    for name, by_cell in zip(SPREADS, rms.T, strict=True):
+        to_result_unit = DAY if name in ("q1", "q2") else 1
+        variables[f"{name}_spread"] = to_result_unit * by_cell.reshape(times, -1)
+
+    # The surface fluxes and radiation have no errors, so a member's rain departs just as its integral does.
+    departures = np.subtract(integrals, budget.integrals, out=integrals)
+    rain_rms = DAY * np.sqrt(np.einsum("mrt,mrt->rt", departures, departures) / members)
+    variables["precipitation_spread"] = rain_rms[FROM_MOISTURE]
+    variables["heat_precipitation_spread"] = rain_rms[FROM_HEAT]
+    ranked = np.sort(departures[:, FROM_MOISTURE].T.copy())  # by (time, rank)
+    for name, share in {"precipitation_p05": 0.05, "precipitation_p95": 0.95}.items():
+        variables[name] = budget.variables["precipitation"] + DAY * ranked[:, round(share * (members - 1))]
+    return variables

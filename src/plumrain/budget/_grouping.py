@@ -8,6 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from plumrain_kernels._types import Floats, Integers
+from plumrain_kernels.budget.planes import FEWEST_STATIONS
 from plumrain_kernels.constants import HOUR
 
 from .._notices import warn
@@ -15,8 +16,13 @@ from ..errors import InputError
 from ..io._stations import station_key
 from ._places import centroid, offsets
 
-#: A longer pause (s) between dropsondes ends a circle; a longer one still, the flight.
-_PAUSE, _LANDED = 0.5 * HOUR, 2 * HOUR
+#: A longer pause (s) between dropsondes than this ends a circle, and one longer than this ends the flight.
+_CIRCLE_PAUSE = 0.5 * HOUR
+_FLIGHT_PAUSE = 2 * HOUR
+#: After this much of a turn (degrees), twice the usual pause ends a circle too.
+_MOST_OF_A_TURN = 240
+#: A warning names this many launches.
+_MOST_NAMED = 3
 
 
 class Launches(NamedTuple):
@@ -49,9 +55,9 @@ def leave_out(soundings: Launches, launches: Integers, cause: str) -> None:
     if launches.size:
         names = [
             f"{soundings.station[one]} {soundings.time[one]} ({soundings.source[one]})"
-            for one in launches[:3]
+            for one in launches[:_MOST_NAMED]
         ]
-        more = f" and {launches.size - 3:,} more" * (launches.size > 3)
+        more = f" and {launches.size - _MOST_NAMED:,} more" if launches.size > _MOST_NAMED else ""
         warn(f"left out, {cause}: {', '.join(names)}{more}", stacklevel=4)
 
 
@@ -61,61 +67,72 @@ def _seconds(soundings: Launches) -> Integers:
 
 def _turns(soundings: Launches, launches: Integers) -> Floats:
     """Give the angle (degrees) from each launch to the next, as seen from the middle of them all."""
-    lat, lon = soundings.lat[launches], soundings.lon[launches]
+    lat = soundings.lat[launches]
+    lon = soundings.lon[launches]
     east, north = offsets(lat, lon, *centroid(lat, lon))
     return np.degrees(np.diff(np.unwrap(np.arctan2(north, east))))
 
 
 def _flights(soundings: Launches) -> list[Integers]:
+    """Give each flight's launches, in the order of time."""
     order = np.argsort(soundings.time, kind="stable")
-    return np.split(order, 1 + np.flatnonzero(np.diff(_seconds(soundings)[order]) > _LANDED))
+    return np.split(order, 1 + np.flatnonzero(np.diff(_seconds(soundings)[order]) > _FLIGHT_PAUSE))
 
 
 def are_dropsondes(soundings: Launches) -> bool:
     """Tell whether the launches follow each other by minutes, around a circle."""
     flight = max(_flights(soundings), key=len)
-    if flight.size < 6 or not 60 <= np.median(np.diff(_seconds(soundings)[flight])) <= _PAUSE:
+    if flight.size < 6 or not 60 <= np.median(np.diff(_seconds(soundings)[flight])) <= _CIRCLE_PAUSE:
         return False
     turns = _turns(soundings, flight)
-    return bool(abs(np.sign(turns).mean()) > 0.6 and np.median(abs(turns)) < 75)
+    mostly_one_way = abs(np.sign(turns).mean()) > 0.6
+    return bool(mostly_one_way and np.median(abs(turns)) < 75)
 
 
 def _circles(flight: Integers, turns: Floats, pauses: Integers) -> list[Integers]:
     """Cut a flight at each pause that comes late in a turn, and what is then left into whole turns."""
     if not turns.size:
         return [flight]
-    angles, starts, usual = np.append(0, turns.cumsum()), [0], np.median(pauses)
-    for place, pause in enumerate(pauses):
-        if pause > _PAUSE or (pause > 2 * usual and abs(angles[place] - angles[starts[-1]]) >= 240):
-            starts.append(place + 1)
-    circles, step = [], np.median(abs(turns))
-    for launches, own in zip(np.split(flight, starts[1:]), np.split(angles, starts[1:]), strict=True):
-        swept = abs(own - own[0]) + step / 2
-        laps = np.minimum(swept // 360, max(round(swept.max() / 360) - 1, 0))
+    angles = np.append(0, turns.cumsum())
+    usual_pause = np.median(pauses)
+    starts = [0]
+    for launch, pause in enumerate(pauses):
+        is_late_in_turn = abs(angles[launch] - angles[starts[-1]]) >= _MOST_OF_A_TURN
+        if pause > _CIRCLE_PAUSE or (pause > 2 * usual_pause and is_late_in_turn):
+            starts.append(launch + 1)
+    usual_turn = np.median(abs(turns))
+    circles = []
+    for launches, leg_angles in zip(np.split(flight, starts[1:]), np.split(angles, starts[1:]), strict=True):
+        # Half a step makes a launch that is almost back at the start begin the next lap.
+        swept = abs(leg_angles - leg_angles[0]) + usual_turn / 2
+        last_lap = max(round(swept.max() / 360) - 1, 0)
+        laps = np.minimum(swept // 360, last_lap)
         circles += [launches[laps == lap] for lap in np.unique(laps)]
     return circles
 
 
 def by_circle(soundings: Launches) -> Groups:
     """Group dropsondes by the circles flown, each at the mean of its launches' times."""
-    seconds, circles = _seconds(soundings), list[Integers]()
+    seconds = _seconds(soundings)
+    circles: list[Integers] = []
     for flight in _flights(soundings):
         circles += _circles(flight, _turns(soundings, flight), np.diff(seconds[flight]))
-    lone = np.array([launch for circle in circles if len(circle) < 3 for launch in circle], np.int64)
-    leave_out(soundings, lone, "being in no circle")
-    if not (circles := [circle for circle in circles if len(circle) >= 3]):
+    lone = [launch for circle in circles if len(circle) < FEWEST_STATIONS for launch in circle]
+    leave_out(soundings, np.array(lone, np.int64), "being in no circle")
+    circles = [circle for circle in circles if len(circle) >= FEWEST_STATIONS]
+    if not circles:
         raise InputError("no circle has three sondes")
     return Groups(
-        np.concatenate(circles),
-        np.concatenate([np.full(len(circle), round(seconds[circle].mean())) for circle in circles]),
-        np.concatenate([np.arange(len(circle)) for circle in circles]),
+        launch=np.concatenate(circles),
+        time=np.concatenate([np.full(len(circle), round(seconds[circle].mean())) for circle in circles]),
+        station=np.concatenate([np.arange(len(circle)) for circle in circles]),
     )
 
 
 def by_clock(soundings: Launches, interval_h: float | None) -> Groups:
     """Take each launch to the nearest nominal time, where the nearest of a station's launches wins."""
     names = {station_key(name): name for name in sorted(set(soundings.station.tolist()))}
-    if len(names) < 3:
+    if len(names) < FEWEST_STATIONS:
         raise InputError(f"a budget needs three stations, and there is only {' and '.join(names.values())}")
     launches = pd.DataFrame({"station": soundings.station, "at": _seconds(soundings)})
     launches["station"] = launches["station"].map(
@@ -129,8 +146,9 @@ def by_clock(soundings: Launches, interval_h: float | None) -> Groups:
         raise InputError(f"the interval is {interval_h:g} h; it must be from 0.1 to 24")
     step = round(interval_h * HOUR)
     launches["time"] = (launches["at"] + step // 2) // step * step
-    launches = launches.assign(off=abs(launches["at"] - launches["time"]), levels=-soundings.levels)
-    launches = launches.sort_values(["off", "levels"], kind="stable")
+    launches = launches.assign(off_time=abs(launches["at"] - launches["time"]), levels=soundings.levels)
+    # Of two launches that are equally near, the one with more levels wins.
+    launches = launches.sort_values(["off_time", "levels"], ascending=[True, False], kind="stable")
     repeated = launches.duplicated(["station", "time"])
     leave_out(
         soundings, launches.index[repeated].to_numpy(), "as the station has another launch for that time"
@@ -141,4 +159,8 @@ def by_clock(soundings: Launches, interval_h: float | None) -> Groups:
         raise InputError(f"no two stations launch within {interval_h / 2:g} h of one nominal time")
     leave_out(soundings, launches.index[lone].to_numpy(), "as no other station launched then")
     launches = launches[~lone]
-    return Groups(launches.index.to_numpy(), launches["time"].to_numpy(), launches["station"].tolist())
+    return Groups(
+        launch=launches.index.to_numpy(),
+        time=launches["time"].to_numpy(),
+        station=launches["station"].tolist(),
+    )

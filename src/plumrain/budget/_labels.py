@@ -4,7 +4,8 @@ from plumrain_kernels.budget import BudgetStatus
 
 from .._results import describe, describe_status
 
-_HEAT, _RAIN = "K day-1", "mm day-1"
+_HEAT = "K day-1"
+_RAIN = "mm day-1"
 LABELS = {
     "pressure": describe("pressure", "Pa", "air_pressure"),
     "status": describe_status("status of the time", BudgetStatus),

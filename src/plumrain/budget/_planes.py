@@ -6,123 +6,182 @@ import numpy as np
 import xarray as xr
 
 from plumrain_kernels._types import Codes, Floats
-from plumrain_kernels.budget.planes import fit_planes
+from plumrain_kernels.budget.planes import (
+    COEFFICIENTS,
+    FEWEST_STATIONS,
+    FIELDS,
+    MEAN,
+    Q,
+    Stations,
+    fit_planes,
+)
 from plumrain_kernels.constants import DEGREE, EARTH_RADIUS
 from plumrain_kernels.threads import for_each_chunk
 
 from .._inputs import HUMIDITY, SURFACE_PRESSURE, TEMPERATURE, WIND, in_unit
 from .._notices import warn
 from ..errors import InputError
-from ._arrays import FIELDS, check_size
-from ._columns import ordered
+from ._arrays import check_size
+from ._columns import SAME_PRESSURE, ordered
 from ._places import centroid, offsets
 
+#: Each field's unit, its range, and the likely slip.
+FIELD_RULES = {
+    "eastward_wind": WIND,
+    "northward_wind": WIND,
+    "temperature": TEMPERATURE,
+    "specific_humidity": HUMIDITY,
+}
 #: Sondes' humidity often ends above this pressure (Pa), where there is little of it.
 _DRY_ALOFT = 40_000.0
 #: Beyond this distance (m) from the centre, weather is seldom a plane.
-_LARGE = 1.2e6
+_FARTHEST_STATION = 1.2e6
+#: No station's weight differs from the third nearest's by more than e to this power.
+_LARGEST_LOG_WEIGHT = 12
 
 
-class Planes(NamedTuple):
-    """An array's values, and the planes through them."""
+class Centre(NamedTuple):
+    """The array's centre at each time (degrees)."""
 
-    array: xr.Dataset
-    #: By (time, level, field, station), with the fields of `FIELDS`.
-    values: Floats
-    #: By (time, level, field, 3): the mean, and the gradients east and north (per m).
-    planes: Floats
-    status: Codes
-    #: By (time, level, field, station, 3), or empty.
-    weights: Floats
-    #: By (time, 3), like `planes`.
-    surface_pressure: Floats
-    #: By (2, time): latitude and longitude.
-    centre: Floats
+    lat: Floats
+    lon: Floats
 
     @property
     def curvature(self) -> Floats:
-        """The sphere's term, tan(latitude) over its radius, for each time."""
-        curvature: Floats = np.tan(np.radians(self.centre[0])) / EARTH_RADIUS
+        """The sphere's term tan φ / a (1/m)."""
+        curvature: Floats = np.tan(np.radians(self.lat)) / EARTH_RADIUS
         return curvature
 
 
-def _fit(values: Floats, places: Floats, keep_weights: bool) -> tuple[Floats, Codes, Floats]:
-    """Fit values (time, ..., station)."""
-    rows = np.ascontiguousarray(values).reshape(len(values), -1, values.shape[-1])
-    planes, status = np.empty((*rows.shape[:2], 3)), np.empty(rows.shape[:2], np.int8)
-    weights = np.empty((*rows.shape[:2], rows.shape[2] * keep_weights, 3))
-    for_each_chunk(
-        lambda times: fit_planes(rows[times], places[times], planes[times], status[times], weights[times]),
-        len(rows),
-        max(1, 200_000 // rows[0].size),
-        3e-9 * rows[0].size,
+class Fit(NamedTuple):
+    """An array's values, and the planes through them."""
+
+    array: xr.Dataset
+    #: By (time, level, field, station).
+    values: Floats
+    #: By (time, level, field, coefficient).
+    planes: Floats
+    #: By (time, level, field).
+    status: Codes
+    #: By (time, level, field, station, coefficient), or with no stations if they are not kept.
+    weights: Floats
+    #: The surface pressure's plane, by (time, coefficient).
+    surface_plane: Floats
+    centre: Centre
+
+
+def _fit(values: Floats, stations: Stations, keep_weights: bool) -> tuple[Floats, Codes, Floats]:
+    """Give the planes, their status and the stations' weights, for values by (time, ..., station)."""
+    *shape, station_count = values.shape
+    rows = np.ascontiguousarray(values).reshape(len(values), -1, station_count)
+    times, row_count, _ = rows.shape
+    kept_stations = station_count if keep_weights else 0
+    planes = np.empty((times, row_count, COEFFICIENTS))
+    status = np.empty((times, row_count), np.int8)
+    weights = np.empty((times, row_count, kept_stations, COEFFICIENTS))
+
+    def work(chunk: slice) -> None:
+        chunk_stations = Stations._make(by_time[chunk] for by_time in stations)
+        fit_planes(rows[chunk], chunk_stations, planes[chunk], status[chunk], weights[chunk])
+
+    values_each = row_count * station_count
+    for_each_chunk(work, times, max(1, 200_000 // values_each), seconds_each=3e-9 * values_each)
+    return (
+        planes.reshape(*shape, COEFFICIENTS),
+        status.reshape(shape),
+        weights.reshape(*shape, kept_stations, COEFFICIENTS),
     )
-    shape = values.shape[:-1]
-    return planes.reshape(*shape, 3), status.reshape(shape), weights.reshape(*shape, weights.shape[2], 3)
 
 
-def _places(array: xr.Dataset, distance_weight: float | Floats) -> tuple[Floats, Floats]:
-    """Give the centre (2, time), and each station's distance east, north and weight (time, 3, station)."""
-    weight = np.reshape(distance_weight, (-1, 1))  # a sweep has one for each time
-    if not ((weight >= 0) & (weight <= 100)).all():
-        raise InputError(f"the distance weight is {weight[0, 0]:g}; it must be from 0 to 100")
+def _by_time_and_station(values: xr.DataArray, array: xr.Dataset) -> Floats:
     like = array["temperature"].isel(pressure=0, drop=True)
-    lat, lon = (
-        in_unit(array[name], name, "degree", low, high, hint).broadcast_like(like).values
-        for name, low, high, hint in (
-            ("lat", -85, 85, "planes fail near a pole"),
-            ("lon", -360, 360, "give degrees"),
-        )
-    )
-    if not (known := ~np.isnan(lat + lon)).any():
-        raise InputError("no station has a position")
+    return values.broadcast_like(like).transpose("time", "station").values
+
+
+def _centre(array: xr.Dataset, lat: Floats, lon: Floats) -> Centre:
+    """Give the centre that the array states, or else the centroid of its stations."""
+    times, stations = lat.shape
     if "centre_lat" in array and "centre_lon" in array:
-        centre = np.array([np.broadcast_to(array[name], len(lat)) for name in ("centre_lat", "centre_lon")])
-    else:  # each station counts once, so that the centre stays put when one is missing
-        first = known.argmax(axis=0), np.arange(lat.shape[1])
-        centre = np.tile(centroid(lat[first], lon[first]), (len(lat), 1)).T
-    east, north = offsets(lat, lon, *centre[:, :, None])
-    squares = east**2 + north**2
-    if (farthest := np.sqrt(np.nanmax(squares))) > _LARGE:
+        return Centre(
+            lat=np.full(times, array["centre_lat"].values, np.float64),
+            lon=np.full(times, array["centre_lon"].values, np.float64),
+        )
+    # Each station counts once, where it first appears, so that the centre stays put when one is missing.
+    first_known = (np.isnan(lat + lon).argmin(axis=0), np.arange(stations))
+    centre_lat, centre_lon = centroid(lat[first_known], lon[first_known])
+    return Centre(np.full(times, centre_lat), np.full(times, centre_lon))
+
+
+def _locate(array: xr.Dataset, distance_weight: float | Floats) -> tuple[Centre, Stations]:
+    """Give the centre, and the stations' distances from it and weights exp(−b r²), with r in degrees."""
+    b = np.reshape(distance_weight, (-1, 1))  # a sweep has one for each time
+    if not ((b >= 0) & (b <= 100)).all():
+        raise InputError(f"the distance weight is {b.flat[0]:g}; it must be from 0 to 100")
+    lat = _by_time_and_station(
+        in_unit(array["lat"], "lat", "degree", -85, 85, "planes fail near a pole"), array
+    )
+    lon = _by_time_and_station(in_unit(array["lon"], "lon", "degree", -360, 360, "give degrees"), array)
+    if np.isnan(lat + lon).all():
+        raise InputError("no station has a position")
+    centre = _centre(array, lat, lon)
+    x, y = offsets(lat, lon, centre.lat[:, None], centre.lon[:, None])
+    r_squared = x**2 + y**2
+    farthest = np.sqrt(np.nanmax(r_squared))
+    if farthest > _FARTHEST_STATION:
         message = (
             f"the array reaches {farthest / 1000:,.0f} km from its centre, too far for a plane; choose a box"
         )
         warn(message, stacklevel=4)
-    # Only ratios matter, and extreme ones would lose stations in rounding. Three stations settle a plane, so
-    # the weights are held within a factor of e to the 12th of the third nearest's.
-    excess = (squares - np.sort(squares, axis=1)[:, :3][:, -1:]) / DEGREE**2
-    return centre, np.stack([east, north, np.exp(-np.clip(weight * excess, -12, 12))], axis=1)
+    # Only the weights' ratios matter, and extreme ones would lose stations in rounding. Three stations
+    # settle a plane, so the weights are taken relative to the third nearest's, and clipped.
+    nearest = np.sort(r_squared, axis=1)[:, :FEWEST_STATIONS]
+    excess = (r_squared - nearest[:, -1:]) / DEGREE**2
+    weight = np.exp(-np.clip(b * excess, -_LARGEST_LOG_WEIGHT, _LARGEST_LOG_WEIGHT))
+    return centre, Stations._make(np.ascontiguousarray(values) for values in (x, y, weight))
 
 
 def _continue_humidity(humidity: Floats, pressure: Floats) -> None:
-    """Where under three stations report humidity aloft, let the others' fall as pressure to the fourth."""
-    continued = np.full(humidity[:, 0].shape, np.nan)
+    """Where under three stations report humidity aloft, continue the others' as q ∝ p⁴, in place.
+
+    The humidity is by (time, level, station).
+    """
+    times, _, stations = humidity.shape
+    q_over_p4 = np.full((times, stations), np.nan)
     for level in np.flatnonzero(pressure <= _DRY_ALOFT):
         missing = np.isnan(humidity[:, level])
-        continued = np.where(missing, continued, humidity[:, level] / pressure[level] ** 4)
-        needed = missing & ((~missing).sum(axis=1, keepdims=True) < 3)
-        humidity[:, level][needed] = continued[needed] * pressure[level] ** 4
+        q_over_p4 = np.where(missing, q_over_p4, humidity[:, level] / pressure[level] ** 4)
+        needed = missing & ((~missing).sum(axis=1, keepdims=True) < FEWEST_STATIONS)
+        humidity[:, level][needed] = q_over_p4[needed] * pressure[level] ** 4
 
 
-def fitted(array: xr.Dataset, distance_weight: float, keep_weights: bool) -> Planes:
+def ordered_array(array: xr.Dataset) -> xr.Dataset:
+    """Check an array's names, and sort it by time and from the ground up."""
+    if "temperature" in array and {"lat", "lon", "x", "y"} & set(array["temperature"].dims):
+        raise InputError("this is a grid; take an array from it with budget.in_box")
+    return ordered(array, (*FIELDS, "lat", "lon"), ("time", "station", "pressure"))
+
+
+def fit_array(array: xr.Dataset, distance_weight: float, keep_weights: bool) -> Fit:
     """Fit each field's plane at each time and level."""
-    array = ordered(array, (*FIELDS, "lat", "lon"), ("time", "station", "pressure"))
+    array = ordered_array(array)
     check_size(*array["temperature"].shape)
-    pressure, rules = array["pressure"].values, (WIND, WIND, TEMPERATURE, HUMIDITY)
+    pressure = array["pressure"].values
     fields = [
-        in_unit(array[name], name, *rule).broadcast_like(array["temperature"])
-        for name, rule in zip(FIELDS, rules, strict=True)
+        in_unit(array[name], name, *FIELD_RULES[name]).broadcast_like(array["temperature"]) for name in FIELDS
     ]
     values = np.stack([field.transpose("time", "pressure", "station").values for field in fields], axis=2)
-    _continue_humidity(values[:, :, 3], pressure)
-    centre, places = _places(array, distance_weight)
-    surface = np.tile([pressure[0], 0.0, 0.0], (len(values), 1))
+    _continue_humidity(values[:, :, Q], pressure)
+    centre, stations = _locate(array, distance_weight)
     if "surface_pressure" in array:
-        ground = in_unit(array["surface_pressure"], "surface_pressure", *SURFACE_PRESSURE)
-        ground = ground.broadcast_like(array["temperature"].isel(pressure=0, drop=True)).transpose(
-            "time", "station"
-        )
-        values = np.where(pressure[:, None, None] > ground.values[:, None, None] + 0.01, np.nan, values)
-        surface = _fit(ground.values.copy(), places, False)[0]
-        surface[:, 0] = surface[:, 0].round(3)  # or rounding error could bury a level that is on the ground
-    return Planes(array, values, *_fit(values, places, keep_weights), surface, centre)
+        in_pascals = in_unit(array["surface_pressure"], "surface_pressure", *SURFACE_PRESSURE)
+        surface_pressure = _by_time_and_station(in_pascals, array)
+        under_ground = pressure[:, None, None] > surface_pressure[:, None, None] + SAME_PRESSURE
+        values = np.where(under_ground, np.nan, values)
+        surface_plane, _, _ = _fit(surface_pressure.copy(), stations, keep_weights=False)
+        # Without this, rounding error could bury a level that is on the ground.
+        surface_plane[:, MEAN] = surface_plane[:, MEAN].round(3)
+    else:
+        surface_plane = np.zeros((len(values), COEFFICIENTS))
+        surface_plane[:, MEAN] = pressure[0]
+    planes, status, weights = _fit(values, stations, keep_weights)
+    return Fit(array, values, planes, status, weights, surface_plane, centre)

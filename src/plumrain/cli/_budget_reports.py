@@ -7,7 +7,8 @@ from .._results import status_names
 from ._output import print_table, print_text
 from ._profiles import mean_profiles
 
-_SHOWN = ("divergence", "vorticity", "omega", "q1", "q2", "precipitation")
+_PROFILES = ("divergence", "vorticity", "omega", "q1", "q2")
+_SHOWN = (*_PROFILES, "precipitation")
 _MOST_TIMES = 40
 
 
@@ -44,7 +45,7 @@ def print_budget(result: xr.Dataset) -> None:
         print_text(
             f"\nCalibration: distance weight {result['distance_weight']:g}; RMS error {', '.join(errors)}"
         )
-    profiles = result[list(_SHOWN[:5])]
-    scaled = profiles.assign({name: 1e5 * profiles[name] for name in _SHOWN[:2]})
+    profiles = result[list(_PROFILES)]
+    scaled = profiles.assign({name: 1e5 * profiles[name] for name in ("divergence", "vorticity")})
     print_text("\nMean profiles: divergence and vorticity (1e-5/s), omega (Pa/s), q1 and q2 (K/day)")
     print_table(mean_profiles(scaled), {"pressure_hpa": 0, "divergence": 2, "vorticity": 2, "omega": 3})

@@ -34,7 +34,9 @@ def _draw_rain(axes: Axes, result: xr.Dataset) -> None:
 
 
 def _draw_profile(axes: Axes, result: xr.Dataset, name: str) -> None:
-    scale, hpa, known = 1e5 if name == "divergence" else 1, result["pressure"] / 100, result[name].notnull()
+    scale = 1e5 if name == "divergence" else 1
+    hpa = result["pressure"] / 100
+    known = result[name].notnull()
 
     def mean(part: str) -> xr.DataArray:  # over the same times for every line, so that the terms add up
         return scale * result[part].where(known | ~known.any()).mean("time")
@@ -47,7 +49,7 @@ def _draw_profile(axes: Axes, result: xr.Dataset, name: str) -> None:
             axes.plot(mean(f"{name}_{term}"), hpa, color=colour, linewidth=1, label=term)
     else:
         axes.plot(mean(f"uncorrected_{name}"), hpa, "--", color="0.55", linewidth=1, label="uncorrected")
-    axes.plot(mean(name), hpa, color="k", linewidth=1.6, label="total" if name[0] == "q" else "result")
+    axes.plot(mean(name), hpa, color="k", linewidth=1.6, label="total" if name in ("q1", "q2") else "result")
     axes.axvline(0, color="0.7", linewidth=0.6)
     axes.set(xlabel=_PANELS[name], ylim=(float(hpa.max()) + 10, float(hpa.min()) - 10))
     axes.spines[["top", "right"]].set_visible(False)
@@ -61,13 +63,13 @@ def budget_profiles(result: xr.Dataset) -> Figure:
     count = result.sizes["time"]
     rainy = count > 1 and bool(result["heat_precipitation"].notnull().any())
     figure = Figure((12, 8 if rainy else 5), layout="constrained")
-    grid = figure.add_gridspec(1 + rainy, len(_PANELS), height_ratios=[1, 1.6][not rainy :])
+    grid = figure.add_gridspec(1 + rainy, len(_PANELS), height_ratios=[1, 1.6] if rainy else [1.6])
     if rainy:
         _draw_rain(figure.add_subplot(grid[0, :]), result)
     for place, name in enumerate(_PANELS):
         axes = figure.add_subplot(grid[-1, place])
         _draw_profile(axes, result, name)
-        axes.set_ylabel("Pressure (hPa)" * (place == 0))
+        axes.set_ylabel("Pressure (hPa)" if place == 0 else "")
     first = to_the_minute(result["time"].values[0])
     figure.suptitle(
         f"Budget at {first} UTC" if count == 1 else f"Budget, with the mean of {count:,} times", weight="bold"

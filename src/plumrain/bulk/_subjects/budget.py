@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from plumrain_kernels.constants import DAY
+
 from ... import budget, io
-from ..._inputs import HUMIDITY, TEMPERATURE, WIND, in_unit
-from ...budget._arrays import FIELDS
-from ...budget._columns import ordered
+from ..._inputs import HUMIDITY, in_unit
+from ...budget._planes import FIELD_RULES, ordered_array
 from ...errors import InputError
 from ...io._grid.read import holds_grid
 from ...io._problems import OnProblem
@@ -27,40 +28,58 @@ _PARAMETERS = {
     "longest_gap_h": Parameter("times further apart give no tendency", "hour", 24.0, 0.01, 1000, shared=True),
 }
 _SOURCES = {"latent_w_m2": "latent_heat_flux", "sensible_w_m2": "sensible_heat_flux"}
+_BIASES = {
+    "eastward_wind": "eastward_bias_m_s",
+    "northward_wind": "northward_bias_m_s",
+    "temperature": "temperature_bias_k",
+}
+#: Longer than the longest gap that a sweep allows.
+_BETWEEN_MEMBERS = np.timedelta64(1001 * 3600, "s")
 
 
 class Array(Subject):
     """Members are laid end to end in time, too far apart to give each other a tendency."""
 
     def __init__(self, array: xr.Dataset, station: Any, choices: dict[str, Any]) -> None:
-        array = ordered(array, (*FIELDS, "lat", "lon"), ("time", "station", "pressure"))
-        for name, rule in zip(FIELDS, (WIND, WIND, TEMPERATURE, HUMIDITY), strict=True):
+        array = ordered_array(array)
+        for name, rule in FIELD_RULES.items():
             array[name] = in_unit(array[name], name, *rule).broadcast_like(array["temperature"])
         names = array["station"].values.astype(str)
         if station is not None and str(station) not in names:
             raise InputError(f"there is no station {station}; there are {', '.join(names[:20])}")
-        self.array, self.choices, self.parameters = array, choices, _PARAMETERS
+        self.array = array
+        self.choices = choices
+        self.parameters = _PARAMETERS
         self.biased = (names == (names[0] if station is None else str(station)))[:, None]
         self.block = max(1, 500_000 // array["temperature"].size)
 
     def run(self, values: Values, count: int) -> xr.Dataset:
         time = self.array["time"].values.astype("datetime64[s]")
-        apart = np.ptp(time) + np.timedelta64(1001 * 3600, "s")
+        apart = np.ptp(time) + _BETWEEN_MEMBERS
         stacked = self.array.isel(time=np.tile(np.arange(time.size), count))
         stacked["time"] = (time + apart * np.arange(count)[:, None]).ravel()
-        each = {name: column(own, count).repeat(time.size) for name, own in values.items() if own is not None}
-        for name, bias in zip(FIELDS, list(_PARAMETERS)[4:8], strict=True):
-            own, change = stacked[name].values, each[bias][:, None, None]
-            changed = np.minimum(own * change, HUMIDITY[2]) if bias == "humidity_scale" else own + change
-            stacked[name] = stacked[name].dims, np.where(self.biased, changed, own)
-        options = {source: each[name] for name, source in _SOURCES.items() if name in each}
-        if "radiation_k_day" in each:
-            options["radiative_heating"] = each["radiation_k_day"][:, None] / 86_400
-        options |= {"distance_weight": each["distance_weight"], "longest_gap_h": values["longest_gap_h"]}
-        found: xr.Dataset = budget.diagnose(stacked, **options, **self.choices)  # type: ignore[arg-type]
-        variables = against_observed(found["precipitation"].values.reshape(count, -1), np.full(1, np.nan))
+        by_time = {
+            name: column(value, count).repeat(time.size)
+            for name, value in values.items()
+            if value is not None
+        }
+        biased = {
+            field: stacked[field].values + by_time[bias][:, None, None] for field, bias in _BIASES.items()
+        }
+        _, _, highest_humidity, _ = HUMIDITY
+        scaled = stacked["specific_humidity"].values * by_time["humidity_scale"][:, None, None]
+        biased["specific_humidity"] = np.minimum(scaled, highest_humidity)
+        for field, changed in biased.items():
+            stacked[field] = (stacked[field].dims, np.where(self.biased, changed, stacked[field].values))
+
+        options = {source: by_time[name] for name, source in _SOURCES.items() if name in by_time}
+        if "radiation_k_day" in by_time:
+            options["radiative_heating"] = by_time["radiation_k_day"][:, None] / DAY
+        options |= {"distance_weight": by_time["distance_weight"], "longest_gap_h": values["longest_gap_h"]}
+        result: xr.Dataset = budget.diagnose(stacked, **options, **self.choices)  # type: ignore[arg-type]
+        variables = against_observed(result["precipitation"].values.reshape(count, -1), np.full(1, np.nan))
         for name in ("precipitation", "heat_precipitation", "status"):
-            variables[name] = ("member", "time"), found[name].values.reshape(count, -1), found[name].attrs
+            variables[name] = (("member", "time"), result[name].values.reshape(count, -1), result[name].attrs)
         return xr.Dataset(variables, {"time": time})
 
 
