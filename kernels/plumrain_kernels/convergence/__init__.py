@@ -1,7 +1,6 @@
 """Convergence development along parcels' paths. Rates and times may be in any one unit, such as hours."""
 
 from .development import (
-    PARCEL,
     SERIES,
     SUMMARY,
     ConvergenceStatus,
@@ -10,6 +9,7 @@ from .development import (
     develop_one,
     develop_parcels,
 )
+from .state import PARCEL
 
 __all__ = [
     "PARCEL",
