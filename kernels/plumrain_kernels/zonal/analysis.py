@@ -7,22 +7,34 @@ import numpy as np
 from .._runtime.jit import allocating_kernel, kernel
 from .._types import Floats
 
+#: Barnes's weight is taken as zero beyond this r²/R², a little before the exponential underflows.
+_BARNES_REACH = 600
+#: The weight w0 that passes after the first give to a residual of zero.
+_BACKGROUND_WEIGHT = 1e-3
+
 
 @kernel
 def _correction(
-    place: Floats, stations: Floats, misses: Floats, scale: float, cressman: bool, floor: float
+    place: Floats,
+    stations: Floats,
+    residuals: Floats,
+    radius: float,
+    cressman: bool,
+    background_weight: float,
 ) -> float:
-    """Give the weighted mean of the stations' misses. `floor` weighs in a miss of zero."""
-    amount, weights = 0.0, floor
-    for station in range(misses.size):
-        square = 0.0
+    """Give Σ w e / (w0 + Σ w) at a place, from the stations' residuals e; zero if nothing has weight."""
+    weighted_sum = 0.0
+    total_weight = background_weight
+    for station in range(residuals.size):
+        distance_squared = 0.0
         for axis in range(place.size):
-            square += (stations[station, axis] - place[axis]) ** 2
-        square /= scale * scale
-        if square < (1 if cressman else 600):
-            weight = (1 - square) / (1 + square) if cressman else math.exp(-square)
-            amount, weights = amount + weight * misses[station], weights + weight
-    return amount / weights if weights > 0 else 0.0
+            distance_squared += (stations[station, axis] - place[axis]) ** 2
+        ratio = distance_squared / (radius * radius)  # r²/R²
+        if ratio < (1 if cressman else _BARNES_REACH):
+            weight = (1 - ratio) / (1 + ratio) if cressman else math.exp(-ratio)
+            weighted_sum += weight * residuals[station]
+            total_weight += weight
+    return weighted_sum / total_weight if total_weight > 0 else 0.0
 
 
 @allocating_kernel
@@ -31,23 +43,42 @@ def successive_corrections(
 ) -> Floats:
     """Analyse the stations' values to the targets, starting from their mean.
 
+    Each pass adds Σ w e / (w0 + Σ w), where e is a station's value less the analysis there. A station at
+    the distance r has the weight
+
+        w = exp(−r²/R²)                        Barnes
+        w = (R² − r²) / (R² + r²) for r < R    Cressman
+
+    w0 is 0 in the first pass, which therefore extrapolates far from all stations. In later passes it is
+    0.001, so that their finer corrections fade out there.
+
     Parameters
     ----------
     stations, targets
-        Cartesian positions (case, axis).
+        Cartesian positions (case, axis), in any unit of length.
     values
         For each station, with no NaN.
     scales
-        For each pass: R in Barnes's exp(−r²/R²), or in Cressman's (R² − r²)/(R² + r²).
+        R for each pass, in the same unit of length.
     cressman
-        Which of those weights to use.
+        Whether to use Cressman's weights instead of Barnes's.
+
+    Returns
+    -------
+    numpy.ndarray
+        The analysis at each target, in the unit of the values.
     """
-    found, misses = np.full(len(targets), values.mean()), values - values.mean()
-    for number, scale in enumerate(scales):
-        # Far from all stations the first pass extrapolates, and later ones fade out.
-        floor, before = 1e-3 if number else 0.0, misses.copy()
+    analysis = np.full(len(targets), values.mean())
+    residuals = values - values.mean()
+    for pass_number, radius in enumerate(scales):
+        background_weight = _BACKGROUND_WEIGHT if pass_number > 0 else 0.0
+        old_residuals = residuals.copy()
         for target in range(len(targets)):
-            found[target] += _correction(targets[target], stations, before, scale, cressman, floor)
+            analysis[target] += _correction(
+                targets[target], stations, old_residuals, radius, cressman, background_weight
+            )
         for station in range(len(stations)):
-            misses[station] -= _correction(stations[station], stations, before, scale, cressman, floor)
-    return found
+            residuals[station] -= _correction(
+                stations[station], stations, old_residuals, radius, cressman, background_weight
+            )
+    return analysis
