@@ -13,7 +13,7 @@ import numpy as np
 from numbalsoda import dop853, lsoda_sig
 
 from plumrain import convergence
-from plumrain.convergence._develop import coriolis_per_h
+from plumrain.convergence._arguments import coriolis_per_h
 
 from .timing import Race
 

@@ -1,27 +1,54 @@
-"""Dynamic trajectories on a grid: du/dt = Fx + f v - k u and dv/dt = Fy - f u - k v, on the sphere.
+"""Dynamic trajectories: parcels that move through a grid by the equations of motion on the sphere.
 
-A parcel's place is its fractional column and row, so any grid will do. F is the pressure gradient's force,
-not a geostrophic wind, so the equator is no special case. A parcel that leaves the data becomes NaN.
+    du/dt = Fx + (f + u tan φ / a) v − k u
+    dv/dt = Fy − (f + u tan φ / a) u − k v
+
+u and v are the eastward and northward wind (m/s), F the pressure-gradient force on a unit of mass (m/s²),
+f the Coriolis parameter and k a linear friction (1/s), φ the latitude, and a the earth's radius (m). With
+F in place of a geostrophic wind, the equator is no special case. A parcel that leaves the data becomes NaN.
+
+References
+----------
+Chiang, Chih-tsai. Quantitative Precipitation Forecasting on Physical and Empirical Bases, section 2. Its
+equations (3) and (4) are these on a plane, without friction.
 """
 
 import math
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from .._runtime.jit import allocating_kernel, kernel
 from .._types import Floats
+from .interpolation import COLUMN, ROW, interpolate, locate
 
-#: Column, row, and the eastward and northward wind.
-Parcel: TypeAlias = tuple[float, float, float, float]
+# The last axis of an array of parcels: `COLUMN`, `ROW`, and then the wind.
+U = 2
+V = 3
+PARCEL_SIZE = 4
+
+# The last axis of a force or a wind.
+EAST = 0
+NORTH = 1
+
+# The last axis of `Flow.nodes`. The first four turn a wind into a speed across the grid.
+COLUMNS_PER_METRE_EAST = 0
+COLUMNS_PER_METRE_NORTH = 1
+ROWS_PER_METRE_EAST = 2
+ROWS_PER_METRE_NORTH = 3
+#: f (1/s).
+CORIOLIS = 4
+#: tan φ / a (1/m).
+CURVATURE = 5
+NODE_SIZE = 6
 
 
 class Flow(NamedTuple):
     """What moves the parcels, in SI."""
 
-    #: By (row, column, 6): columns for a metre east and north; rows likewise; f; tan(latitude) / radius.
+    #: The grid's geometry, by (row, column, `NODE_SIZE`).
     nodes: Floats
-    #: By (time, row, column, 2), linear between the `times`, of which there are at least two.
+    #: F by (time, row, column, 2), linear between the `times`, of which there are at least two.
     force: Floats
     times: Floats
     friction: float
@@ -29,121 +56,158 @@ class Flow(NamedTuple):
     periodic: bool
 
 
-@kernel
-def locate(
-    column: float, row: float, shape: tuple[int, int], periodic: bool
-) -> tuple[int, int, int, float, float]:
-    """Give the cell's row, its two columns, and the shares across and up it, or NaN outside the grid."""
-    rows, columns = shape
-    if periodic:
-        column -= columns * np.floor(column / columns)
-    if not (0 <= row <= rows - 1 and 0 <= column <= columns - 1 + periodic):
-        return 0, 0, 0, math.nan, math.nan
-    low, left = min(int(row), rows - 2), min(int(column), columns - 2 + periodic)
-    return low, left, left + 1 if left + 1 < columns else 0, column - left, row - low
+class _Parcel(NamedTuple):
+    """A parcel's place and wind, or their rates of change."""
+
+    column: float
+    row: float
+    u: float
+    v: float
 
 
 @kernel
-def between(field: Floats, part: int, cell: tuple[int, int, int, float, float]) -> float:
-    """Interpolate a part of `field` (row, column, part) in a cell from `locate`."""
-    low, left, right, across, up = cell
-    lower = field[low, left, part] + across * (field[low, right, part] - field[low, left, part])
-    upper = field[low + 1, left, part] + across * (field[low + 1, right, part] - field[low + 1, left, part])
-    return lower + up * (upper - lower)
+def _tendency(
+    flow: Flow, earlier_force: Floats, later_force: Floats, later_weight: float, parcel: _Parcel
+) -> _Parcel:
+    """Give a parcel's rates of change by the equations of motion, at a time between two maps of the force."""
+    nodes = flow.nodes
+    u = parcel.u
+    v = parcel.v
+    cell = locate(parcel.column, parcel.row, nodes.shape[:2], flow.periodic)
 
+    earlier_x = interpolate(earlier_force, EAST, cell)
+    later_x = interpolate(later_force, EAST, cell)
+    force_x = (1 - later_weight) * earlier_x + later_weight * later_x
+    earlier_y = interpolate(earlier_force, NORTH, cell)
+    later_y = interpolate(later_force, NORTH, cell)
+    force_y = (1 - later_weight) * earlier_y + later_weight * later_y
+    effective_coriolis = interpolate(nodes, CORIOLIS, cell) + u * interpolate(nodes, CURVATURE, cell)
 
-@kernel
-def sample(field: Floats, periodic: bool, places: Floats, out: Floats) -> None:
-    """Interpolate `field` (row, column, part) to `places` (case, column and row), into `out` (case, part)."""
-    for case in range(len(places)):
-        cell = locate(places[case, 0], places[case, 1], field.shape[:2], periodic)
-        for part in range(field.shape[2]):
-            out[case, part] = between(field, part, cell)
-
-
-@kernel
-def _rates(flow: Flow, early: Floats, late: Floats, share: float, parcel: Parcel) -> Parcel:
-    column, row, u, v = parcel
-    nodes, cell = flow.nodes, locate(column, row, flow.nodes.shape[:2], flow.periodic)
-    east = (1 - share) * between(early, 0, cell) + share * between(late, 0, cell)
-    north = (1 - share) * between(early, 1, cell) + share * between(late, 1, cell)
-    turning = between(nodes, 4, cell) + u * between(nodes, 5, cell)
-    return (
-        u * between(nodes, 0, cell) + v * between(nodes, 1, cell),
-        u * between(nodes, 2, cell) + v * between(nodes, 3, cell),
-        east + turning * v - flow.friction * u,
-        north - turning * u - flow.friction * v,
+    columns_east = interpolate(nodes, COLUMNS_PER_METRE_EAST, cell)
+    columns_north = interpolate(nodes, COLUMNS_PER_METRE_NORTH, cell)
+    rows_east = interpolate(nodes, ROWS_PER_METRE_EAST, cell)
+    rows_north = interpolate(nodes, ROWS_PER_METRE_NORTH, cell)
+    return _Parcel(
+        column=u * columns_east + v * columns_north,
+        row=u * rows_east + v * rows_north,
+        u=force_x + effective_coriolis * v - flow.friction * u,
+        v=force_y - effective_coriolis * u - flow.friction * v,
     )
 
 
 @kernel
-def _plus(parcel: Parcel, seconds: float, rates: Parcel) -> Parcel:
-    return (
-        parcel[0] + seconds * rates[0],
-        parcel[1] + seconds * rates[1],
-        parcel[2] + seconds * rates[2],
-        parcel[3] + seconds * rates[3],
+def _advanced(parcel: _Parcel, seconds: float, tendency: _Parcel) -> _Parcel:
+    """Give a parcel after some seconds at a constant tendency."""
+    return _Parcel(
+        parcel.column + seconds * tendency.column,
+        parcel.row + seconds * tendency.row,
+        parcel.u + seconds * tendency.u,
+        parcel.v + seconds * tendency.v,
     )
 
 
 @kernel
 def step_parcels(flow: Flow, time: float, step: float, parcels: Floats) -> None:
-    """Move `parcels` (case, 4) by one Runge–Kutta step, which should lie between two of the flow's times."""
-    late = 1
-    while late < flow.times.size - 1 and flow.times[late] < time + step / 2:
-        late += 1
-    span = flow.times[late] - flow.times[late - 1]
-    share, half, before, after = (
-        (time - flow.times[late - 1]) / span,
-        step / 2,
-        flow.force[late - 1],
-        flow.force[late],
-    )
+    """Move parcels by one step of the classical fourth-order Runge–Kutta method.
+
+    Parameters
+    ----------
+    flow
+        What moves them.
+    time, step
+        The step's start and length (s). It should lie between two consecutive times of the flow.
+    parcels
+        By (case, `PARCEL_SIZE`), updated in place.
+    """
+    half_step = step / 2
+    later = 1
+    while later < flow.times.size - 1 and flow.times[later] < time + half_step:
+        later += 1
+    earlier_force = flow.force[later - 1]
+    later_force = flow.force[later]
+    interval = flow.times[later] - flow.times[later - 1]
+    start_weight = (time - flow.times[later - 1]) / interval
+    middle_weight = start_weight + half_step / interval
+    end_weight = start_weight + step / interval
+
     for case in range(len(parcels)):
-        start = parcels[case, 0], parcels[case, 1], parcels[case, 2], parcels[case, 3]
-        if math.isnan(start[0]):
+        start = _Parcel(parcels[case, COLUMN], parcels[case, ROW], parcels[case, U], parcels[case, V])
+        if math.isnan(start.column):
             continue
-        first = _rates(flow, before, after, share, start)
-        second = _rates(flow, before, after, share + half / span, _plus(start, half, first))
-        third = _rates(flow, before, after, share + half / span, _plus(start, half, second))
-        fourth = _rates(flow, before, after, share + step / span, _plus(start, step, third))
-        end = _plus(
-            _plus(_plus(_plus(start, step / 6, first), step / 3, second), step / 3, third), step / 6, fourth
-        )
-        lost = 0 * (end[0] + end[1] + end[2] + end[3])
-        for part in range(4):
-            parcels[case, part] = end[part] + lost
+        k1 = _tendency(flow, earlier_force, later_force, start_weight, start)
+        k2 = _tendency(flow, earlier_force, later_force, middle_weight, _advanced(start, half_step, k1))
+        k3 = _tendency(flow, earlier_force, later_force, middle_weight, _advanced(start, half_step, k2))
+        k4 = _tendency(flow, earlier_force, later_force, end_weight, _advanced(start, step, k3))
+        end = _advanced(start, step / 6, k1)
+        end = _advanced(end, step / 3, k2)
+        end = _advanced(end, step / 3, k3)
+        end = _advanced(end, step / 6, k4)
+
+        # Zero, unless one of the four is not finite. Then all four become NaN.
+        nan_if_lost = 0 * (end.column + end.row + end.u + end.v)
+        parcels[case, COLUMN] = end.column + nan_if_lost
+        parcels[case, ROW] = end.row + nan_if_lost
+        parcels[case, U] = end.u + nan_if_lost
+        parcels[case, V] = end.v + nan_if_lost
 
 
 @kernel
-def _mark_collapses(
-    mesh: Floats, periodic: bool, time: float, step: float, areas: Floats, collapse: Floats
+def _update_areas(
+    mesh: Floats, periodic: bool, elapsed: float, step: float, areas: Floats, collapse_times: Floats
 ) -> None:
-    """Follow the area between each node's four neighbours, and note when it first passes through zero."""
+    """Update each parcel's area after a step that began `elapsed` seconds into the run, and note a collapse.
+
+    The area, as a share of the first, is the Jacobian of the parcels' places with respect to the nodes that
+    they started from, by centred differences. It is taken as linear in time within the step.
+    """
     rows, columns, _ = mesh.shape
     for row in range(1, rows - 1):
         for column in range(1 - periodic, columns - 1 + periodic):
-            west, east = mesh[row, column - 1], mesh[row, (column + 1) % columns]
-            width = east[0] - west[0] + (columns if column in (0, columns - 1) else 0)
-            south, north = mesh[row - 1, column], mesh[row + 1, column]
-            area = (width * (north[1] - south[1]) - (east[1] - west[1]) * (north[0] - south[0])) / 4
-            if area <= 0 and math.isnan(collapse[row, column]):
-                collapse[row, column] = time + step * areas[row, column] / (areas[row, column] - area)
+            left = mesh[row, column - 1]
+            right = mesh[row, (column + 1) % columns]
+            below = mesh[row - 1, column]
+            above = mesh[row + 1, column]
+            # Across the seam of a periodic grid, the neighbours' columns differ by a whole turn.
+            seam = columns if column in (0, columns - 1) else 0
+            width = right[COLUMN] - left[COLUMN] + seam
+            height = above[ROW] - below[ROW]
+            skew = (right[ROW] - left[ROW]) * (above[COLUMN] - below[COLUMN])
+            area = (width * height - skew) / 4
+            if area <= 0 and math.isnan(collapse_times[row, column]):
+                previous_area = areas[row, column]
+                collapse_times[row, column] = elapsed + step * previous_area / (previous_area - area)
             areas[row, column] = area
 
 
 @allocating_kernel
 def move_mesh(flow: Flow, times: Floats, mesh: Floats) -> tuple[Floats, Floats]:
-    """Move a parcel from every node, `mesh` (row, column, 4), through these times.
+    """Move a parcel from every node, and follow the area between its four neighbours.
 
-    Give the share of its area that each keeps, NaN if it or a neighbour is lost, and its time to collapse.
+    Parameters
+    ----------
+    flow
+        What moves them.
+    times
+        The ends of the steps (s), beginning with the start.
+    mesh
+        The parcels by (row, column, `PARCEL_SIZE`), updated in place.
+
+    Returns
+    -------
+    areas
+        The share of its area that each parcel keeps; NaN at an edge, or if a neighbour is lost.
+    collapse_times
+        The seconds until its area first reached zero; NaN if it did not.
     """
-    areas, collapse = np.ones(mesh.shape[:2]), np.full(mesh.shape[:2], math.nan)
-    areas[0], areas[-1] = math.nan, math.nan
+    areas = np.ones(mesh.shape[:2])
+    collapse_times = np.full(mesh.shape[:2], math.nan)
+    areas[0] = math.nan
+    areas[-1] = math.nan
     if not flow.periodic:
-        areas[:, 0], areas[:, -1] = math.nan, math.nan
-    for place in range(times.size - 1):
-        step = times[place + 1] - times[place]
-        step_parcels(flow, times[place], step, mesh.reshape(-1, 4))
-        _mark_collapses(mesh, flow.periodic, times[place] - times[0], step, areas, collapse)
-    return areas, collapse
+        areas[:, 0] = math.nan
+        areas[:, -1] = math.nan
+    for index in range(times.size - 1):
+        step = times[index + 1] - times[index]
+        step_parcels(flow, times[index], step, mesh.reshape(-1, PARCEL_SIZE))
+        _update_areas(mesh, flow.periodic, times[index] - times[0], step, areas, collapse_times)
+    return areas, collapse_times

@@ -5,11 +5,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from plumrain_kernels._types import Flags, Floats
 from plumrain_kernels.constants import HOUR
 
 from .._inputs import broadcast, in_unit
 from .._results import describe
-from ._develop import LABELS, RULES, checked, checked_times, coriolis_per_h, pulse, together
+from ._arguments import MOST_HOURS, RULES, broadcast_together, checked, checked_times, coriolis_per_h
+from ._develop import LABELS, pulse
+
+#: The amplitudes (1/h) that are tried in turn, to bracket the least that collapses.
+_TRIAL_AMPLITUDES = np.geomspace(1e-3, RULES["amplitude_per_h"].high, 41)
+_BISECTIONS = 24
 
 
 def comparison(
@@ -23,27 +29,44 @@ def comparison(
 ) -> xr.DataArray:
     """Give the divergence (1/h) by ``time_h`` from the comparison equation, D'' + f² D = −f dηg/dt.
 
-    It is the limit of `pulse`, whose arguments it shares, for small amplitudes and no friction.
+    This is Chiang's equation (16): the limit of `pulse`, whose arguments it shares, for small amplitudes
+    and no friction.
     """
     times = checked_times(times_h, "times_h")
-    start = {"divergence_per_h": divergence_per_h, "vorticity_per_h": vorticity_per_h}
-    given = together(checked(period_h=period_h, amplitude_per_h=amplitude_per_h, lat=lat, **start))
-    period, amplitude, latitude, divergence, vorticity = (
-        given[name].values[..., None] for name in given.data_vars
+    arguments = broadcast_together(
+        checked(
+            period_h=period_h,
+            amplitude_per_h=amplitude_per_h,
+            lat=lat,
+            divergence_per_h=divergence_per_h,
+            vorticity_per_h=vorticity_per_h,
+        )
     )
-    f, frequency, felt = abs(coriolis_per_h(latitude)), 2 * np.pi / period, np.minimum(times, period)
-    # Written with sin x / x, Duhamel's integral needs no special case at resonance.
-    fast, slow = (
-        felt * np.sinc(rate * felt / (2 * np.pi)) * np.cos(f * times - rate * felt / 2)
-        for rate in (f + frequency, f - frequency)
+    parcel = {name: argument.values[..., None] for name, argument in arguments.items()}
+    f = abs(coriolis_per_h(parcel["lat"]))
+    pulse_frequency = 2 * np.pi / parcel["period_h"]
+    forced_hours = np.minimum(times, parcel["period_h"])
+
+    def response(frequency: Floats) -> Floats:
+        """Integrate cos(f t − frequency × s) over the forced times s. sinc needs no case for resonance."""
+        sinc = np.sinc(frequency * forced_hours / (2 * np.pi))
+        return forced_hours * sinc * np.cos(f * times - frequency * forced_hours / 2)
+
+    # An inertial oscillation from the start, and Duhamel's integral of the pulse.
+    cyclonic_vorticity = np.sign(parcel["lat"]) * parcel["vorticity_per_h"]
+    free = parcel["divergence_per_h"] * np.cos(f * times) + cyclonic_vorticity * np.sin(f * times)
+    responses = response(f + pulse_frequency) - response(f - pulse_frequency)
+    forced = -parcel["amplitude_per_h"] * pulse_frequency * responses / 4
+
+    template = arguments["lat"]
+    divergence = xr.DataArray(
+        free + forced,
+        template.coords,
+        (*template.dims, "time_h"),
+        name="divergence_per_h",
+        attrs=LABELS["divergence_per_h"],
     )
-    free = divergence * np.cos(f * times) + np.sign(latitude) * vorticity * np.sin(f * times)
-    like = given["the lat"]
-    values = free - amplitude * frequency * (fast - slow) / 4
-    solution = xr.DataArray(
-        values, like.coords, (*like.dims, "time_h"), "divergence_per_h", LABELS["divergence_per_h"]
-    )
-    return solution.assign_coords(time_h=("time_h", times, LABELS["time_h"]))
+    return divergence.assign_coords(time_h=("time_h", times, LABELS["time_h"]))
 
 
 def least_collapsing_amplitude(period_h: Any, *, lat: Any = 30.0, friction_per_h: Any = 0.0) -> xr.DataArray:
@@ -51,26 +74,38 @@ def least_collapsing_amplitude(period_h: Any, *, lat: Any = 30.0, friction_per_h
 
     It is NaN if none up to 1,000 per hour does so in the first episode, and within 1,000 h.
     """
-    given = together(checked(period_h=period_h, lat=lat, friction_per_h=friction_per_h))
-    period, latitude, friction = (given[name].values.ravel() for name in given.data_vars)
+    arguments = broadcast_together(checked(period_h=period_h, lat=lat, friction_per_h=friction_per_h))
+    template = arguments["lat"]
+    parcel = {name: argument.values.ravel() for name, argument in arguments.items()}
 
-    def collapses(amplitude: Any, cases: Any) -> Any:
-        found = pulse(
-            period[cases], amplitude, lat=latitude[cases], friction_per_h=friction[cases], hours=2000
+    def collapses(amplitude: Any, cases: Any) -> Flags:
+        chosen = {name: values[cases] for name, values in parcel.items()}
+        return (
+            pulse(amplitude_per_h=amplitude, hours=MOST_HOURS, **chosen)["collapse_time_h"].notnull().values
         )
-        return found["collapse_time_h"].notnull().values
 
     # Climb from below, so that the first amplitude to collapse brackets the least.
-    low, high = np.zeros(period.size), np.full(period.size, np.nan)
-    for amplitude in np.geomspace(1e-3, RULES["amplitude_per_h"][2], 41):
-        if (open_cases := np.flatnonzero(np.isnan(high))).size:
-            hit = collapses(amplitude, open_cases)
-            high[open_cases[hit]], low[open_cases[~hit]] = amplitude, amplitude
-    for _ in range(24):
-        hit = collapses(middle := (low + high) / 2, slice(None))
-        low, high = np.where(hit, low, middle), np.where(hit, middle, high)
-    like, label = given["the lat"], describe("least amplitude that collapses", "hour-1")
-    return xr.DataArray(high.reshape(like.shape), like.coords, like.dims, "least_amplitude_per_h", label)
+    low = np.zeros(template.size)
+    high = np.full(template.size, np.nan)
+    for amplitude in _TRIAL_AMPLITUDES:
+        unbracketed = np.flatnonzero(np.isnan(high))
+        if not unbracketed.size:
+            break
+        collapsed = collapses(amplitude, unbracketed)
+        high[unbracketed[collapsed]] = amplitude
+        low[unbracketed[~collapsed]] = amplitude
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        collapsed = collapses(middle, slice(None))
+        low = np.where(collapsed, low, middle)
+        high = np.where(collapsed, middle, high)
+    return xr.DataArray(
+        high.reshape(template.shape),
+        template.coords,
+        template.dims,
+        name="least_amplitude_per_h",
+        attrs=describe("least amplitude that collapses", "hour-1"),
+    )
 
 
 def vorticity_from_pressure(
@@ -78,14 +113,16 @@ def vorticity_from_pressure(
 ) -> xr.DataArray:
     """Read a pulse's amplitude 2K (1/h), the cyclonic geostrophic vorticity, off a pressure map.
 
+        2K = (p1 + p2 + p3 + p4 − 4 p0) / (ρ f L²)
+
     Parameters
     ----------
     excess_hpa
         p1 + p2 + p3 + p4 − 4 p0 (hPa), for four points on a cross around the centre.
     distance_km, lat, density
-        Their distance from the centre (km), its latitude (degrees) and the air's density (kg/m³).
+        Their distance L from the centre (km), its latitude (degrees) and the air's density ρ (kg/m³).
     """
-    given = broadcast(
+    arguments = broadcast(
         {
             "excess": in_unit(excess_hpa, "excess_hpa", "hPa", -500, 500, "is it in pascals?"),
             "distance": in_unit(distance_km, "distance_km", "km", 0.001, 5000, "is it in metres?"),
@@ -93,11 +130,9 @@ def vorticity_from_pressure(
             "density": in_unit(density, "density", "kg m-3", 0.01, 2, "give kg/m³"),
         }
     )
-    f = abs(coriolis_per_h(given["latitude"]))
-    amplitude = (
-        100
-        * given["excess"]
-        * HOUR**2
-        / (given["density"] * f.where(f > 0) * (1000 * given["distance"]) ** 2)
-    )
+    excess_pa = 100 * arguments["excess"]
+    distance_m = 1000 * arguments["distance"]
+    f_per_h = abs(coriolis_per_h(arguments["latitude"]))
+    f_per_h = f_per_h.where(f_per_h > 0)  # there is no geostrophic wind at the equator
+    amplitude = excess_pa * HOUR**2 / (arguments["density"] * f_per_h * distance_m**2)
     return xr.DataArray(amplitude, name="amplitude_per_h", attrs=describe("geostrophic vorticity", "hour-1"))

@@ -7,33 +7,44 @@ import numpy as np
 import xarray as xr
 
 from plumrain_kernels._types import Floats
-from plumrain_kernels.constants import EARTH_ROTATION, HOUR
-from plumrain_kernels.convergence import SUMMARY, ConvergenceStatus, Run, develop_parcels
+from plumrain_kernels.convergence import PARCEL, SERIES, SUMMARY, ConvergenceStatus, Run, develop_parcels
 from plumrain_kernels.threads import for_each_chunk
 
-from .._inputs import broadcast, in_unit
+from .._inputs import in_unit
 from .._lazy import by_chunks, is_lazy
 from .._results import describe, describe_status, labelled
 from ..errors import InputError
-
-#: The most parcels, the most values in their series (6 GB), the longest run (h) and its most steps.
-MOST_PARCELS, MOST_SERIES_VALUES, MOST_HOURS, MOST_STEPS = 500_000_000, 250_000_000, 2000.0, 1_000_000
-_RATE = ("hour-1", -1000.0, 1000.0, "give it for an hour")
-RULES = {
-    "lat": ("degree", -90.0, 90.0, "give degrees north"),
-    "friction_per_h": ("hour-1", 0.0, 100.0, "give it for an hour"),
-    "period_h": ("hour", 0.001, 1000.0, "give hours"),
-    "amplitude_per_h": _RATE,
-    "divergence_per_h": _RATE,
-    "vorticity_per_h": _RATE,
-}
-_NAMES = dict(
-    zip(
-        SUMMARY,
-        ("peak_convergence_per_h", "peak_time_h", "collapse_time_h", "final_convergence_per_h"),
-        strict=True,
-    )
+from ._arguments import (
+    MOST_HOURS,
+    MOST_STEPS,
+    RATE,
+    RULES,
+    broadcast_together,
+    checked,
+    checked_times,
+    coriolis_per_h,
 )
+from ._sources import as_vorticity_series
+
+MOST_PARCELS = 500_000_000
+#: The most parcels × times in the series, which then take 6 GB.
+MOST_SERIES_VALUES = 250_000_000
+#: By default a run goes on for this long after the longest pulse (h).
+HOURS_AFTER_PULSE = 48
+
+#: The argument or result that goes with each of the kernel's rows. The latitude gives ``coriolis``.
+_PUBLIC_NAMES = {
+    "friction": "friction_per_h",
+    "period": "period_h",
+    "amplitude": "amplitude_per_h",
+    "divergence": "divergence_per_h",
+    "vorticity": "vorticity_per_h",
+    "area": "area",
+    "peak_convergence": "peak_convergence_per_h",
+    "peak_time": "peak_time_h",
+    "collapse_time": "collapse_time_h",
+    "final_convergence": "final_convergence_per_h",
+}
 LABELS = {
     "status": describe_status("status of the parcel", ConvergenceStatus),
     "peak_convergence_per_h": describe("greatest convergence", "hour-1"),
@@ -49,99 +60,114 @@ LABELS = {
 Method = Literal["area", "corrector"]
 
 
-def coriolis_per_h(lat: Any) -> Any:
-    """Give the Coriolis parameter (1/h)."""
-    return 2 * EARTH_ROTATION * HOUR * np.sin(np.radians(lat))
+def _case_reader(values: Floats) -> Callable[[slice], Any]:
+    """Give a function that takes a run of cases from a broadcast array, without ever copying it whole."""
+    is_constant = values.size and not any(values.strides)
+    if is_constant:
+        return lambda _: values.flat[0]
+    if values.flags.c_contiguous:
+        return values.reshape(-1).__getitem__
+    return lambda cases: values.flat[cases]
 
 
-def checked(**arguments: Any) -> dict[str, xr.DataArray]:
-    """Convert and check arguments by their `RULES`."""
-    return {name: in_unit(value, name, *RULES[name]) for name, value in arguments.items()}
+def _check_run(hours: float, method: Method, step_h: float | None) -> None:
+    if method not in ("area", "corrector"):
+        raise InputError(f"the method is {method!r}; it must be area or corrector")
+    if not 0 < hours <= MOST_HOURS:
+        raise InputError(f"the run is {hours:g} h long; it must be over 0 and up to {MOST_HOURS:g}")
+    if step_h is not None and not step_h >= hours / MOST_STEPS:
+        raise InputError(f"step_h is {step_h:g}; a run may have up to {MOST_STEPS:,} steps")
 
 
-def checked_times(times_h: Any, name: str) -> Floats:
-    """Check times that rise from 0 or later."""
-    times = np.atleast_1d(in_unit(times_h, name, "hour", 0, MOST_HOURS, "give hours from the start").values)
-    if times.ndim > 1 or not 0 < times.size <= MOST_STEPS or not (np.diff(times, prepend=-1) > 0).all():
-        raise InputError(f"{name} must be one rising list of up to {MOST_STEPS:,} times")
+def _series_times(times_h: Any, hours: float, parcels: int) -> Floats:
+    """Check the times at which the series are wanted, and the size of the result."""
+    times = np.empty(0) if times_h is None else checked_times(times_h, "times_h")
+    if times.size and times[-1] > hours:
+        raise InputError(f"times_h reaches {times[-1]:g}, and the run ends at {hours:g}")
+    if parcels > MOST_PARCELS or parcels * times.size > MOST_SERIES_VALUES:
+        raise InputError(
+            f"{parcels:,} parcels are over the limit of {MOST_PARCELS:,}, or {MOST_SERIES_VALUES:,} × times"
+        )
     return times
 
 
-def _picker(values: Floats) -> Callable[[slice], Any]:
-    """Give a way to take a run of cases from a broadcast array, without ever copying it whole."""
-    if values.size and not any(values.strides):
-        return lambda _: values.flat[0]
-    return values.reshape(-1).__getitem__ if values.flags.c_contiguous else lambda cases: values.flat[cases]
-
-
 def _integrate(
-    given: xr.Dataset, forcing: Callable[[slice], Floats], knots: Floats, times_h: Any, **options: Any
+    arguments: dict[str, xr.DataArray],
+    forcing_of: Callable[[slice], Floats],
+    forcing_times: Floats,
+    times_h: Any,
+    *,
+    method: Method,
+    step_h: float | None,
+    first_episode: bool,
 ) -> xr.Dataset:
-    """Run the parcels to the last knot. `forcing` gives some cases' geostrophic vorticity at the knots."""
-    method, step_h, like = options["method"], options["step_h"], given["the lat"]
-    if method not in ("area", "corrector"):
-        raise InputError(f"the method is {method!r}; it must be area or corrector")
-    if not 0 < knots[-1] <= MOST_HOURS:
-        raise InputError(f"the run is {knots[-1]:g} h long; it must be over 0 and up to {MOST_HOURS:g}")
-    if step_h is not None and not step_h >= knots[-1] / MOST_STEPS:
-        raise InputError(f"step_h is {step_h:g}; a run may have up to {MOST_STEPS:,} steps")
-    wanted = np.empty(0) if times_h is None else checked_times(times_h, "times_h")
-    if wanted.size and wanted[-1] > knots[-1]:
-        raise InputError(f"times_h reaches {wanted[-1]:g}, and the run ends at {knots[-1]:g}")
-    if like.size > MOST_PARCELS or like.size * wanted.size > MOST_SERIES_VALUES:
-        raise InputError(
-            f"{like.size:,} parcels are over the limit of {MOST_PARCELS:,}, or {MOST_SERIES_VALUES:,} × times"
-        )
-    times = np.union1d(knots, wanted)
-    left = np.minimum(np.searchsorted(knots, times, "right") - 1, knots.size - 2)
-    share, kept = (times - knots[left]) / np.diff(knots)[left], np.searchsorted(times, wanted)
+    """Run parcels to the last of the forcing's times.
+
+    `arguments` are those of `RULES`, broadcast together. `forcing_of` gives the geostrophic vorticity of a
+    run of cases, by (case, forcing time).
+    """
+    template = arguments["lat"]
+    count = template.size
+    _check_run(forcing_times[-1], method, step_h)
+    series_times = _series_times(times_h, forcing_times[-1], count)
+
+    # The kernel stops at the times of both the forcing and the series, and needs the forcing at each.
+    stops = np.union1d(forcing_times, series_times)
+    earlier = np.minimum(np.searchsorted(forcing_times, stops, "right") - 1, forcing_times.size - 2)
+    later_weight = (stops - forcing_times[earlier]) / np.diff(forcing_times)[earlier]
+    series_stops = np.searchsorted(stops, series_times)
     run = Run(
-        times,
-        method == "corrector",
-        np.inf if step_h is None else float(step_h),
-        bool(options["first_episode"]),
-    )
-    status, summary = np.empty(like.size, np.int8), np.empty((len(SUMMARY), like.size))
-    series, pickers = (
-        np.empty((3, like.size, wanted.size)),
-        [_picker(given[f"the {name}"].values) for name in RULES],
+        times=stops,
+        corrector=method == "corrector",
+        longest_step=np.inf if step_h is None else float(step_h),
+        first_episode=bool(first_episode),
     )
 
-    def work(cases: slice) -> None:
-        count, vorticity = status[cases].size, forcing(cases)
-        parcels, found = np.empty((len(RULES), count)), np.empty((len(SUMMARY), count))
-        parcels[0] = coriolis_per_h(pickers[0](cases))
-        for row, picker in enumerate(pickers[1:], 1):
-            parcels[row] = picker(cases)
-        if vorticity.size:
-            vorticity = np.ascontiguousarray(
-                vorticity[:, left] * (1 - share) + vorticity[:, left + 1] * share
-            )
-        whole = np.empty((count if wanted.size else 0, 3, times.size))
-        develop_parcels(parcels, vorticity, run, status[cases], found, whole)
-        summary[:, cases] = found
-        if wanted.size:
-            series[:, cases] = whole[..., kept].swapaxes(0, 1)
+    readers = {name: _case_reader(arguments[name].values) for name in RULES}
+    status = np.empty(count, np.int8)
+    summary = np.empty((len(SUMMARY), count))
+    series = np.empty((len(SERIES), count, series_times.size))
 
-    for_each_chunk(work, like.size, max(8, 32_768 // times.size), 1e-7 * times.size)
-    variables: dict[str, Any] = {"status": (like.dims, status.reshape(like.shape))}
-    variables |= {
-        name: (like.dims, values.reshape(like.shape))
-        for name, values in zip(_NAMES.values(), summary, strict=True)
-    }
-    result = xr.Dataset(variables, like.coords)
-    if wanted.size:
-        result = result.drop_vars(["divergence_per_h", "vorticity_per_h"], errors="ignore").assign_coords(
-            time_h=wanted
+    def integrate_chunk(cases: slice) -> None:
+        size = status[cases].size
+        parcels = np.empty((len(PARCEL), size))
+        for row, quantity in enumerate(PARCEL):
+            if quantity == "coriolis":
+                parcels[row] = coriolis_per_h(readers["lat"](cases))
+            else:
+                parcels[row] = readers[_PUBLIC_NAMES[quantity]](cases)
+        forcing = forcing_of(cases)
+        if forcing.size:
+            forcing = forcing[:, earlier] * (1 - later_weight) + forcing[:, earlier + 1] * later_weight
+        chunk_summary = np.empty((len(SUMMARY), size))
+        chunk_series = np.empty((size if series_times.size else 0, len(SERIES), stops.size))
+        develop_parcels(
+            parcels, np.ascontiguousarray(forcing), run, status[cases], chunk_summary, chunk_series
         )
-        for name, values in zip(("divergence_per_h", "vorticity_per_h", "area"), series, strict=True):
-            result[name] = (*like.dims, "time_h"), values.reshape(*like.shape, wanted.size)
+        summary[:, cases] = chunk_summary
+        if series_times.size:
+            series[:, cases] = chunk_series[..., series_stops].swapaxes(0, 1)
+
+    for_each_chunk(integrate_chunk, count, chunk=max(8, 32_768 // stops.size), seconds_each=1e-7 * stops.size)
+    return _as_dataset(template, status, summary, series, series_times)
+
+
+def _as_dataset(
+    template: xr.DataArray, status: Any, summary: Floats, series: Floats, series_times: Floats
+) -> xr.Dataset:
+    """Give the kernel's flat outputs the dimensions and coordinates of the arguments."""
+    variables = {"status": (template.dims, status.reshape(template.shape))}
+    for quantity, values in zip(SUMMARY, summary, strict=True):
+        variables[_PUBLIC_NAMES[quantity]] = (template.dims, values.reshape(template.shape))
+    result = xr.Dataset(variables, template.coords)
+    if series_times.size:
+        # The series take the names of the starting values, which may have come as coordinates.
+        result = result.drop_vars(["divergence_per_h", "vorticity_per_h"], errors="ignore")
+        result = result.assign_coords(time_h=series_times)
+        shape = (*template.shape, series_times.size)
+        for quantity, values in zip(SERIES, series, strict=True):
+            result[_PUBLIC_NAMES[quantity]] = ((*template.dims, "time_h"), values.reshape(shape))
     return result
-
-
-def together(arguments: dict[str, xr.DataArray]) -> xr.Dataset:
-    """Broadcast arguments as views, named like "the lat" so that a coordinate of their own name stays."""
-    return broadcast({f"the {name}": values for name, values in arguments.items()})
 
 
 def pulse(
@@ -160,6 +186,13 @@ def pulse(
 ) -> xr.Dataset:
     """Follow parcels through one pulse of geostrophic vorticity, K (1 − cos 2πt/T).
 
+    The divergence D and the absolute vorticity η obey Chiang's equations, with linear friction:
+
+        dD/dt = −D² + f (η − ηg) − k D
+        dη/dt = −η D − k (η − f)
+
+    where ηg is f plus the pulse.
+
     The first six arguments broadcast together, by name if they are DataArrays.
 
     Parameters
@@ -173,9 +206,9 @@ def pulse(
     hours
         The length of the run; by default to the last of `times_h`, or else 48 h past the longest pulse.
     first_episode
-        End the summary when convergence first turns to divergence, as the paper does.
+        End the summary when convergence first turns to divergence, as Chiang does.
     method
-        The ``area`` form, or the paper's predictor–``corrector``.
+        The ``area`` form, or Chiang's predictor–``corrector``.
     step_h
         The longest step (h). By default errors are under 1e-6, and about 1e-3 for the corrector.
     times_h
@@ -187,39 +220,48 @@ def pulse(
         ``status``, ``peak_convergence_per_h``, ``peak_time_h``, ``lag_h``, ``collapse_time_h`` and
         ``final_convergence_per_h``. By ``time_h``: ``divergence_per_h``, ``vorticity_per_h`` and ``area``.
     """
-    values = (lat, friction_per_h, period_h, amplitude_per_h, divergence_per_h, vorticity_per_h)
-    options = {"method": method, "step_h": step_h, "first_episode": first_episode}
-    if is_lazy(*values):
-        deferred = dict(zip(RULES, values, strict=True), **options, times_h=times_h, hours=hours)
+    parcel = {
+        "lat": lat,
+        "friction_per_h": friction_per_h,
+        "period_h": period_h,
+        "amplitude_per_h": amplitude_per_h,
+        "divergence_per_h": divergence_per_h,
+        "vorticity_per_h": vorticity_per_h,
+    }
+    options: dict[str, Any] = {"method": method, "step_h": step_h, "first_episode": first_episode}
+    if is_lazy(*parcel.values()):
+        deferred = parcel | options | {"times_h": times_h}
         if hours is None and times_h is None:  # every chunk must run as long as the longest pulse of all
-            return by_chunks(
-                _after_longest, deferred | {"hours": xr.DataArray(period_h).max(keep_attrs=True)}
-            )
-        return by_chunks(pulse, deferred)
-    arguments = checked(**dict(zip(RULES, values, strict=True)))
-    given = together(arguments)
-    if hours is None:
-        longest = np.fmax.reduce(arguments["period_h"].values, axis=None, initial=0)
-        hours = 48 + longest if times_h is None else checked_times(times_h, "times_h")[-1]
-    result = _integrate(given, lambda _: np.empty((1, 0)), np.array([0.0, hours]), times_h, **options)
-    lag = np.multiply(given["the period_h"].values, -0.5)
+            longest_period = xr.DataArray(period_h).max(keep_attrs=True)
+            return by_chunks(_pulse_past_longest, deferred | {"longest_period": longest_period})
+        return by_chunks(pulse, deferred | {"hours": hours})
+
+    parcel = checked(**parcel)
+    arguments = broadcast_together(parcel)
+    if hours is None and times_h is None:
+        hours = HOURS_AFTER_PULSE + np.fmax.reduce(parcel["period_h"].values, axis=None, initial=0)
+    elif hours is None:
+        hours = checked_times(times_h, "times_h")[-1]
+    no_forcing = np.empty((1, 0))
+    result = _integrate(arguments, lambda _: no_forcing, np.array([0.0, hours]), times_h, **options)
+
+    # The pulse is strongest at T/2. Adding in place spares a copy of what may be a huge array.
+    lag = np.multiply(arguments["period_h"].values, -0.5)
     lag += result["peak_time_h"].values
     return labelled(result.assign(lag_h=(result["status"].dims, lag)), LABELS, hours=hours, **options)
 
 
-def _after_longest(hours: xr.DataArray, **arguments: Any) -> xr.Dataset:
-    longest = in_unit(hours, "period_h", *RULES["period_h"]).fillna(0).item()
-    return labelled(
-        pulse(hours=48 + longest, **arguments),
-        {},
-        hours="48 past the longest pulse",
-        **{name: arguments[name] for name in ("method", "step_h", "first_episode")},
-    )
+def _pulse_past_longest(longest_period: xr.DataArray, **arguments: Any) -> xr.Dataset:
+    """Run one chunk of a lazy `pulse`, for a time that is not known until all periods have been computed."""
+    longest_h = in_unit(longest_period, "period_h", *RULES["period_h"]).fillna(0).item()
+    result = pulse(hours=HOURS_AFTER_PULSE + longest_h, **arguments)
+    options = {name: arguments[name] for name in ("method", "step_h", "first_episode")}
+    return labelled(result, {}, hours=f"{HOURS_AFTER_PULSE} past the longest pulse", **options)
 
 
 def develop(
     forcing_times_h: Any,
-    geostrophic_vorticity_per_h: Any,
+    geostrophic_vorticity_per_h: Any = None,
     *,
     lat: Any = 30.0,
     friction_per_h: Any = 0.0,
@@ -235,7 +277,9 @@ def develop(
     Parameters
     ----------
     forcing_times_h
-        Rising from 0 to the end of the run (h). The forcing is linear between them.
+        Rising from 0 to the end of the run (h). The forcing is linear between them. Or, with no second
+        argument, the whole series: a file or DataFrame with headings as for ``plumrain.io.read_vorticity``,
+        what that gives, or a Dataset with ``vorticity_per_h`` by ``time_h``.
     geostrophic_vorticity_per_h
         Relative (1/h), so negative where cyclonic in the south. Time is the last dimension, or that of
         labelled times.
@@ -247,37 +291,49 @@ def develop(
     xarray.Dataset
         As from `pulse`.
     """
-    knots = checked_times(forcing_times_h, "forcing_times_h")
-    options = {"method": method, "step_h": step_h, "first_episode": first_episode}
-    if is_lazy(
-        forcing := geostrophic_vorticity_per_h, lat, friction_per_h, divergence_per_h, vorticity_per_h
-    ):
-        own = getattr(forcing, "dims", ())
-        along = [dim for dim in getattr(forcing_times_h, "dims", ()) if dim in own] or own[-1:]
-        start = {"divergence_per_h": divergence_per_h, "vorticity_per_h": vorticity_per_h, "times_h": times_h}
+    if geostrophic_vorticity_per_h is None:
+        geostrophic_vorticity_per_h = as_vorticity_series(forcing_times_h)
+        forcing_times_h = geostrophic_vorticity_per_h["time_h"]
+    forcing_times = checked_times(forcing_times_h, "forcing_times_h")
+    forcing_dims = getattr(geostrophic_vorticity_per_h, "dims", ())
+    labelled_time_dims = getattr(forcing_times_h, "dims", ())
+    parcel = {
+        "lat": lat,
+        "friction_per_h": friction_per_h,
+        "divergence_per_h": divergence_per_h,
+        "vorticity_per_h": vorticity_per_h,
+    }
+    options: dict[str, Any] = {"method": method, "step_h": step_h, "first_episode": first_episode}
+    if is_lazy(geostrophic_vorticity_per_h, *parcel.values()):
+        time_dims = [dim for dim in labelled_time_dims if dim in forcing_dims] or forcing_dims[-1:]
         series = {
-            "forcing_times_h": xr.DataArray(knots, dims=along) if along else knots,
-            "geostrophic_vorticity_per_h": forcing,
+            "forcing_times_h": xr.DataArray(forcing_times, dims=time_dims) if time_dims else forcing_times,
+            "geostrophic_vorticity_per_h": geostrophic_vorticity_per_h,
         }
-        return by_chunks(
-            develop, {**series, "lat": lat, "friction_per_h": friction_per_h, **start, **options}, along
-        )
-    forcing = in_unit(geostrophic_vorticity_per_h, "geostrophic_vorticity_per_h", *_RATE)
-    forcing = forcing.transpose(..., *(set(getattr(forcing_times_h, "dims", ())) & set(forcing.dims)))
-    if knots[0] or knots.size < 2 or forcing.shape[-1:] != knots.shape:
+        return by_chunks(develop, series | parcel | {"times_h": times_h} | options, time_dims)
+
+    forcing = in_unit(geostrophic_vorticity_per_h, "geostrophic_vorticity_per_h", *RATE)
+    forcing = forcing.transpose(..., *(set(labelled_time_dims) & set(forcing.dims)))
+    if forcing_times[0] != 0 or forcing_times.size < 2 or forcing.shape[-1:] != forcing_times.shape:
         raise InputError(
             f"forcing_times_h must start at 0, and have a time for each of the forcing's {forcing.shape[-1:]}"
         )
-    rows, layout = forcing.values.reshape(-1, knots.size), forcing.isel({forcing.dims[-1]: 0}, drop=True)
-    values = (lat, friction_per_h, 1000.0, 0.0, divergence_per_h, vorticity_per_h)
-    given = together(
-        checked(**dict(zip(RULES, values, strict=True)))
-        | {"row": layout.copy(data=np.arange(len(rows)).reshape(layout.shape))}
+
+    # Many parcels may share a series, so its number is broadcast in place of its values.
+    forcings = forcing.values.reshape(-1, forcing_times.size)
+    at_start = forcing.isel({forcing.dims[-1]: 0}, drop=True)
+    numbers = at_start.copy(data=np.arange(len(forcings)).reshape(at_start.shape))
+    no_pulse = {"period_h": RULES["period_h"].high, "amplitude_per_h": 0.0}
+    arguments = broadcast_together(checked(**parcel, **no_pulse) | {"forcing": numbers})
+    number = arguments["forcing"].values
+    numbers_of = _case_reader(number)
+    result = _integrate(
+        arguments, lambda cases: forcings[np.atleast_1d(numbers_of(cases))], forcing_times, times_h, **options
     )
-    row = _picker(given["the row"].values)
-    result = _integrate(given, lambda cases: rows[np.atleast_1d(row(cases))], knots, times_h, **options)
-    index = given["the row"].values
-    strongest = np.where(
-        given["the lat"].values < 0, knots[rows.argmin(axis=1)][index], knots[rows.argmax(axis=1)][index]
+
+    most_cyclonic_time = np.where(
+        arguments["lat"].values < 0,
+        forcing_times[forcings.argmin(axis=1)][number],
+        forcing_times[forcings.argmax(axis=1)][number],
     )
-    return labelled(result.assign(lag_h=result["peak_time_h"] - strongest), LABELS, **options)
+    return labelled(result.assign(lag_h=result["peak_time_h"] - most_cyclonic_time), LABELS, **options)

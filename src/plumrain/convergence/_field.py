@@ -9,8 +9,9 @@ import xarray as xr
 
 from plumrain_kernels._types import Floats
 from plumrain_kernels.constants import GRAVITY, HOUR
+from plumrain_kernels.convergence.interpolation import COLUMN, ROW
 from plumrain_kernels.convergence.remap import remap
-from plumrain_kernels.convergence.trajectories import move_mesh
+from plumrain_kernels.convergence.trajectories import EAST, NORTH, PARCEL_SIZE, U, V, move_mesh
 from plumrain_kernels.threads import map_chunks
 
 from .._kinds import require_result
@@ -18,7 +19,8 @@ from .._lazy import by_windows, is_lazy
 from .._mesh import node_dims
 from .._results import describe, describe_status, labelled
 from ..errors import InputError
-from ._layer import FRICTION_PER_H, Layer, check_hours, maps_needed, starting_times
+from ._layer import FRICTION_PER_H, TIME_SLACK, Layer, check_hours, maps_needed, starting_times
+from ._sources import GridSource, as_grid
 
 #: The most times × nodes: about 6 GB at the peak.
 MOST_VALUES = 40_000_000
@@ -55,69 +57,88 @@ _SCORES = {
 }
 
 
-def _maps(
+def _parcels_at_nodes(wind: Floats) -> Floats:
+    """Start a parcel at every node, with the wind there."""
+    rows, columns, _ = wind.shape
+    parcels = np.empty((rows, columns, PARCEL_SIZE))
+    parcels[..., COLUMN] = np.arange(columns)
+    parcels[..., ROW] = np.arange(rows)[:, None]
+    parcels[..., U] = wind[..., EAST]
+    parcels[..., V] = wind[..., NORTH]
+    return parcels
+
+
+def _maps_from(
     layer: Layer, start: int, hours: float, frozen: bool, anchoring: float, humidity: Floats | None
 ) -> dict[str, Floats]:
-    mesh, wind = layer.mesh, layer.wind[start]
-    flow, times = layer.flow(start, hours, frozen)
-    parcels = np.concatenate(
-        [np.moveaxis(np.indices(mesh.lat.shape, np.float64)[::-1], 0, -1), wind], axis=-1
-    ).copy()
-    area, collapse = move_mesh(
-        flow._replace(force=flow.force + anchoring * layer.residual_force(start)), times, parcels
-    )
-    carried = parcels if humidity is None else np.concatenate([parcels, humidity[start, ..., None]], axis=-1)
-    arrived = remap(carried, mesh.periodic)
-    later = np.flatnonzero(abs(layer.seconds - times[-1]) < 0.5)
-    winds = {
-        "convergence_per_h": arrived,
-        "persistence_per_h": wind,
-        "ekman_per_h": layer.ekman_wind(flow.force[-1]),
-        "observed_per_h": layer.wind[later[0]] if later.size and layer.analysed else np.nan * wind,
-    }
-    # All four by the same differences, so that they are on one scale.
-    maps = {name: -HOUR * mesh.divergence(values[..., 0], values[..., 1]) for name, values in winds.items()}
-    blank = np.isnan(wind.sum(axis=-1) + flow.force[0].sum(axis=-1))
-    status = np.select(
-        [~np.isnan(maps["convergence_per_h"]), blank],
-        [FieldStatus.OK, FieldStatus.NO_DATA],
-        FieldStatus.NO_ARRIVAL,
-    )
+    """Give the maps of one starting time. The rain is that of an inflow 1 Pa deep, all of which falls."""
+    mesh = layer.mesh
+    wind = layer.wind[start]
+    flow, step_times = layer.flow(start, hours, frozen)
+    anchored_flow = flow._replace(force=flow.force + anchoring * layer.residual_force(start))
+    parcels = _parcels_at_nodes(wind)
+    area, collapse_seconds = move_mesh(anchored_flow, step_times, parcels)
+
+    # Each parcel brings its new wind, and then the humidity that it started with.
     if humidity is not None:
-        maps["rain_mm_h"] = np.maximum(arrived[..., 2] * maps["convergence_per_h"], 0) / GRAVITY
-    maps |= {"collapse_time_h": collapse / HOUR, "area": np.where(np.isnan(collapse), area, 0)}
-    return maps | {"status": status.astype(np.int8)}
+        parcels = np.concatenate([parcels, humidity[start, ..., None]], axis=-1)
+    arrived = remap(parcels, mesh.periodic)
+
+    def convergence_per_h(wind: Floats) -> Floats:
+        return -HOUR * mesh.divergence(wind[..., EAST], wind[..., NORTH])
+
+    # All four by the same differences, so that they are on one scale.
+    at_end = np.flatnonzero(abs(layer.seconds - step_times[-1]) < TIME_SLACK)
+    observed_wind = layer.wind[at_end[0]] if at_end.size and layer.has_wind else np.nan * wind
+    maps = {
+        "convergence_per_h": convergence_per_h(arrived),
+        "persistence_per_h": convergence_per_h(wind),
+        "ekman_per_h": convergence_per_h(layer.ekman_wind(flow.force[-1])),
+        "observed_per_h": convergence_per_h(observed_wind),
+    }
+    if humidity is not None:
+        arrived_humidity = arrived[..., -1]
+        maps["rain_mm_h"] = np.maximum(arrived_humidity * maps["convergence_per_h"], 0) / GRAVITY
+    maps["collapse_time_h"] = collapse_seconds / HOUR
+    maps["area"] = np.where(np.isnan(collapse_seconds), area, 0)
+
+    has_estimate = ~np.isnan(maps["convergence_per_h"])
+    lacks_data = np.isnan(wind.sum(axis=-1) + flow.force[0].sum(axis=-1))
+    status = np.select(
+        [has_estimate, lacks_data], [FieldStatus.OK, FieldStatus.NO_DATA], FieldStatus.NO_ARRIVAL
+    )
+    maps["status"] = status.astype(np.int8)
+    return maps
 
 
-def _as_dataset(grid: xr.Dataset, time: Any, found: dict[str, Any], **choices: Any) -> xr.Dataset:
+def _as_dataset(grid: xr.Dataset, time: Any, maps: dict[str, Any], options: dict[str, Any]) -> xr.Dataset:
     coordinates = {
         "time": time,
-        "valid_time": ("time", time + np.timedelta64(round(choices["hours"] * HOUR), "s")),
+        "valid_time": ("time", time + np.timedelta64(round(options["hours"] * HOUR), "s")),
+        "lat": grid["lat"].variable,
+        "lon": grid["lon"].variable,
     }
-    variables = {name: (("time", *node_dims(grid)), values) for name, values in found.items()}
-    return labelled(
-        xr.Dataset(variables, coordinates | {name: grid[name].variable for name in ("lat", "lon")}),
-        _LABELS,
-        **choices,
-    )
+    variables = {name: (("time", *node_dims(grid)), values) for name, values in maps.items()}
+    return labelled(xr.Dataset(variables, coordinates), _LABELS, **options)
 
 
-def _deferred(grid: xr.Dataset, **choices: Any) -> xr.Dataset:
+def _lazy_field(grid: xr.Dataset, options: dict[str, Any]) -> xr.Dataset:
     """Give every map lazily; the rain is NaN if there proves to be no humidity."""
-    times, shape = grid["time"].values, tuple(grid.sizes[dim] for dim in node_dims(grid))
-    wanted = times[starting_times(times, choices["hours"], choices["frozen"])]
-    kinds = {
+    times = grid["time"].values
+    starts = times[starting_times(times, options["hours"], options["frozen"])]
+    shape = tuple(grid.sizes[dim] for dim in node_dims(grid))
+    shapes_and_types = {
         name: (shape, np.int8 if name == "status" else np.float64)
         for name in _LABELS
-        if not name.endswith("time")
+        if name not in ("time", "valid_time")
     }
-    needed = functools.partial(maps_needed, hours=choices["hours"])
-    found = by_windows(functools.partial(field, **choices), grid, wanted, needed, kinds)
-    return _as_dataset(grid, wanted, found, **choices)
+    needed = functools.partial(maps_needed, hours=options["hours"])
+    maps = by_windows(functools.partial(field, **options), grid, starts, needed, shapes_and_types)
+    return _as_dataset(grid, starts, maps, options)
 
 
 def field(
-    grid: xr.Dataset,
+    grid: GridSource,
     *,
     hours: float = 6.0,
     level_hpa: float | None = None,
@@ -129,10 +150,14 @@ def field(
 ) -> xr.Dataset:
     """Start a parcel at every node and time with the analysed wind, and map the convergence some hours on.
 
+    The parcels follow Chiang's dynamic trajectories. Where their convergence C is positive, the rain is
+    e q C Δp / g, for the specific humidity q that they bring.
+
     Parameters
     ----------
     grid
-        From ``plumrain.io.read_grid``, with sea-level pressure or heights.
+        With sea-level pressure or heights: netCDF or GRIB files, a folder of them, or what
+        ``plumrain.io.read_grid`` gives.
     hours
         How long the parcels move. Times whose later pressure is not in the grid are left out.
     level_hpa
@@ -140,11 +165,11 @@ def field(
     friction_per_h
         The linear friction k (1/h).
     anchoring
-        The share of the starting wind's imbalance that stays in place as a force; 0 is the paper's method.
+        The share of the starting wind's imbalance that stays in place as a force; 0 is Chiang's method.
     frozen
         Hold the pressure as at the start, which makes a true forecast. So it is if no later one is known.
     inflow_depth_hpa, efficiency
-        For the rain: the depth (hPa) that this level stands for, and the share of its vapour that falls.
+        For the rain: the depth Δp (hPa) that this level stands for, and the share e of its vapour that falls.
 
     Returns
     -------
@@ -156,50 +181,45 @@ def field(
     check_hours(hours)
     if not (0 <= efficiency <= 1 and 0 <= anchoring <= 1 and 0 < inflow_depth_hpa <= 1000):
         raise InputError("efficiency and anchoring must be from 0 to 1, and inflow_depth_hpa up to 1,000")
-    choices = {"anchoring": anchoring, "inflow_depth_hpa": inflow_depth_hpa, "efficiency": efficiency}
+    grid = as_grid(grid)
+    options = {
+        "hours": hours,
+        "level_hpa": level_hpa,
+        "friction_per_h": friction_per_h,
+        "frozen": frozen,
+        "anchoring": anchoring,
+        "inflow_depth_hpa": inflow_depth_hpa,
+        "efficiency": efficiency,
+    }
     if is_lazy(grid) and "time" in grid.dims:
-        return _deferred(
-            grid.sortby("time"),
-            hours=hours,
-            level_hpa=level_hpa,
-            friction_per_h=friction_per_h,
-            frozen=frozen,
-            **choices,
-        )
-    size = np.prod([count for dim, count in getattr(grid, "sizes", {}).items() if dim != "pressure"])
+        return _lazy_field(grid.sortby("time"), options)
+    size = np.prod([length for dim, length in grid.sizes.items() if dim != "pressure"])
     if size > MOST_VALUES:
         raise InputError(f"{size:,} times × nodes are over the limit of {MOST_VALUES:,}")
+
     layer = Layer(grid, level_hpa, friction_per_h)
     frozen = layer.must_freeze(hours, frozen)
-    count, humidity = (
-        sum(frozen or layer.reaches(start, hours) for start in range(layer.time.size)),
-        layer.humidity(),
+    starts = sum(frozen or layer.reaches(start, hours) for start in range(layer.time.size))
+    humidity = layer.humidity()
+    # A wind that was only assumed says nothing about terrain and coasts.
+    anchoring = anchoring if layer.has_wind else 0.0
+    each_start = map_chunks(
+        lambda chunk: _maps_from(layer, chunk.start, hours, frozen, anchoring, humidity),
+        starts,
+        chunk=1,
+        seconds_each=1e-6 * layer.mesh.lat.size,
     )
-    found: dict[str, Any] = {}
-    work = map_chunks(
-        lambda one: _maps(layer, one.start, hours, frozen, anchoring * layer.analysed, humidity),
-        count,
-        1,
-        1e-6 * layer.mesh.lat.size,
-    )
-    for start, maps in enumerate(work):
+    stacks: dict[str, Any] = {}
+    for start, maps in enumerate(each_start):
         for name, values in maps.items():
-            if not start:
-                found[name] = np.empty((count, *values.shape), values.dtype)
-            found[name][start] = values
+            if name not in stacks:
+                stacks[name] = np.empty((starts, *values.shape), values.dtype)
+            stacks[name][start] = values
     if humidity is not None:
-        found["rain_mm_h"] *= efficiency * 100 * inflow_depth_hpa
-    level = layer.pressure and layer.pressure / 100
-    result = _as_dataset(
-        grid,
-        layer.time[:count],
-        found,
-        hours=hours,
-        level_hpa=level,
-        friction_per_h=friction_per_h,
-        frozen=frozen,
-        **choices,
-    )
+        stacks["rain_mm_h"] *= efficiency * 100 * inflow_depth_hpa
+
+    options |= {"level_hpa": layer.level_hpa, "frozen": frozen}
+    result = _as_dataset(grid, layer.time[:starts], stacks, options)
     return result.assign_attrs(assumptions="\n".join(layer.assumptions))
 
 

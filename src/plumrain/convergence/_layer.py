@@ -1,5 +1,6 @@
 """The level of a grid that parcels move on: its force, wind and humidity."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,10 @@ from numpy.typing import NDArray
 
 from plumrain_kernels._types import Flags, Floats
 from plumrain_kernels.constants import DRY_GAS_CONSTANT, GRAVITY, HOUR
-from plumrain_kernels.convergence.trajectories import Flow
+from plumrain_kernels.convergence.trajectories import EAST, NORTH, Flow
 
 from .._holdings import holds, levels_with
-from .._inputs import as_time, in_unit
+from .._inputs import HUMIDITY, as_time, in_unit
 from .._mesh import Mesh
 from ..errors import InputError
 from ..io._grid.humidity import holds_humidity, specific_humidity
@@ -19,7 +20,42 @@ from ..io._grid.humidity import holds_humidity, specific_humidity
 #: Chosen on the first half of the 1996 blizzard's surface maps (1/h).
 FRICTION_PER_H = 0.72
 MOST_HOURS = 240.0
-_WINDS = ("eastward_wind", "northward_wind")
+#: Times this close (s) count as the same, since a run's length in hours need not be whole seconds.
+TIME_SLACK = 0.5
+
+_DEFAULT_LEVEL_HPA = 925
+#: The air's density (kg/m³) where the grid has no temperature at the surface.
+_SURFACE_DENSITY = 1.2
+#: The bounds of a step (s), where friction asks for no shorter one.
+_SHORTEST_STEP = 20
+_LONGEST_STEP = 1200
+#: In choosing a step, a parcel is allowed to speed up by this much (m/s).
+_SPEED_MARGIN = 10
+
+WINDS = ("eastward_wind", "northward_wind")
+_SURFACE_WINDS = ("eastward_wind_10m", "northward_wind_10m")
+#: The forms of humidity, and the temperature that a relative one needs.
+_HUMIDITY_FIELDS = ("specific_humidity", "mixing_ratio", "dewpoint", "relative_humidity", "temperature")
+
+
+def fields_used(level_hpa: float | None) -> Callable[[str, float], bool]:
+    """Give a test of whether `field` could use a grid's field, by its name and its pressure (Pa; 0 for none).
+
+    The test errs towards True. With no `level_hpa` the level depends on the grid, so any may be used.
+    """
+    # Heights tell which levels there are. The reader needs the other two to blank what is underground.
+    always = {"height", "surface_pressure", "surface_height"}
+    at_surface = {"sea_level_pressure", *_SURFACE_WINDS, *(f"{name}_2m" for name in _HUMIDITY_FIELDS)}
+    on_levels = {*WINDS, *_HUMIDITY_FIELDS}
+
+    def is_used(name: str, pressure: float) -> bool:
+        if name in always:
+            return True
+        if level_hpa is None:
+            return name in at_surface or name in on_levels
+        return name in on_levels and (pressure == 0 or bool(np.isclose(pressure, 100 * level_hpa)))
+
+    return is_used
 
 
 def _chosen_level(grid: xr.Dataset, level_hpa: float | None) -> float | None:
@@ -30,136 +66,186 @@ def _chosen_level(grid: xr.Dataset, level_hpa: float | None) -> float | None:
             known = ", ".join(f"{level / 100:g}" for level in levels) or "no level"
             raise InputError(f"the grid has no height at {level_hpa:g} hPa; it has it at {known}")
     elif holds(grid, "sea_level_pressure") and (
-        holds(grid, f"{_WINDS[0]}_10m") or not levels_with(grid, _WINDS[0]) or not levels.size
+        # A level is better than the surface only if the wind is known aloft alone.
+        holds(grid, "eastward_wind_10m") or not levels_with(grid, "eastward_wind") or not levels.size
     ):
         return None
     elif not levels.size:
         raise InputError(
-            f"the grid has neither sea-level pressure nor heights; it has {', '.join(map(str, grid))}"
+            "the grid has neither sea-level pressure nor heights; it needs sea_level_pressure, or height by "
+            "pressure, as plumrain.io.read_grid names them"
         )
-    return float(levels[abs(levels - 100 * (level_hpa or 925)).argmin()])
+    return float(levels[abs(levels - 100 * (level_hpa or _DEFAULT_LEVEL_HPA)).argmin()])
+
+
+def _by_rising_time(grid: xr.Dataset) -> xr.Dataset:
+    """Give a grid a dimension of time, in order. A single map with no time gets NaT."""
+    if "time" in grid.dims:
+        return grid if grid.indexes["time"].is_monotonic_increasing else grid.sortby("time")
+    return grid.expand_dims("time" if "time" in grid.coords else {"time": [np.datetime64("NaT", "s")]})
 
 
 class Layer:
-    """One level of a grid, by time."""
+    """One level of a grid, by time, in SI.
+
+    Attributes
+    ----------
+    pressure, level_hpa
+        The level, in Pa and in hPa; None for the surface.
+    time, seconds
+        The maps' times, and the seconds since the first.
+    force, wind
+        The pressure-gradient force (m/s²) and the wind (m/s), by (time, row, column, east and north).
+    has_wind
+        Whether the wind is the grid's own, and not that of Ekman balance.
+    assumptions
+        Sentences on what had to be assumed.
+    """
 
     def __init__(self, grid: xr.Dataset, level_hpa: float | None, friction_per_h: float) -> None:
         if not 0 <= friction_per_h <= 20:
             raise InputError(f"friction_per_h is {friction_per_h:g}; it must be from 0 to 20")
-        self.mesh, self.friction, self.assumptions = Mesh(grid), friction_per_h / HOUR, list[str]()
-        if "time" not in grid.dims:
-            grid = grid.expand_dims(
-                "time" if "time" in grid.coords else {"time": [np.datetime64("NaT", "s")]}
-            )
-        elif not grid.indexes["time"].is_monotonic_increasing:
-            grid = grid.sortby("time")
+        self.mesh = Mesh(grid)
+        self.friction = friction_per_h / HOUR
+        self.assumptions: list[str] = []
+
+        grid = _by_rising_time(grid)
         self.pressure = _chosen_level(grid, level_hpa)
-        self.grid, self.time = (
-            grid if self.pressure is None else grid.sel(pressure=self.pressure),
-            grid["time"].values,
-        )
+        self.level_hpa = None if self.pressure is None else self.pressure / 100
+        self.grid = grid if self.pressure is None else grid.sel(pressure=self.pressure)
+        self.time = grid["time"].values
         if self.time.dtype.kind != "M" or np.unique(self.time).size < self.time.size:
             raise InputError("the grid's times must be distinct dates")
         self.seconds = np.nan_to_num((self.time - self.time[0]) / np.timedelta64(1, "s"))
-        self.force = self._force()
-        names = [name + "_10m" * (self.pressure is None) for name in _WINDS]
-        self.analysed = all(holds(grid, name, self.pressure) for name in names)
-        self.humid = holds_humidity(grid, self.pressure)
-        if self.analysed:
-            self.wind = np.stack([self._values(name, "m s-1", -200, 200) for name in names], axis=-1)
+
+        self.force = self._pressure_gradient_force()
+        winds = _SURFACE_WINDS if self.pressure is None else WINDS
+        self.has_wind = all(holds(grid, name, self.pressure) for name in winds)
+        self._has_humidity = holds_humidity(grid, self.pressure)
+        if self.has_wind:
+            self.wind = np.stack([self._checked(name, "m s-1", -200, 200) for name in winds], axis=-1)
         else:
             self.assumptions.append("There is no wind at this level; parcels start in Ekman balance.")
             self.wind = self.ekman_wind(self.force)
 
-    def _arranged(self, field: xr.DataArray) -> Floats:
+    def _by_time_and_node(self, field: xr.DataArray) -> Floats:
         return field.broadcast_like(self.grid["time"]).transpose("time", *self.mesh.dims).values
 
-    def _values(self, name: str, unit: str, low: float, high: float) -> Floats:
-        return self._arranged(in_unit(self.grid[name], name, unit, low, high, f"give {unit}, or a unit"))
+    def _checked(self, name: str, unit: str, low: float, high: float) -> Floats:
+        field = in_unit(self.grid[name], name, unit, low, high, f"give {unit}, or a unit")
+        return self._by_time_and_node(field)
 
-    def _force(self) -> Floats:
+    def _pressure_gradient_force(self) -> Floats:
+        """Give −g ∇z on a level, or −∇p / ρ at the surface."""
         if self.pressure is not None:
-            return -GRAVITY * np.stack(
-                self.mesh.gradient(self._values("height", "m", -2000, 80_000)), axis=-1
-            )
-        pressure = self._values("sea_level_pressure", "Pa", 80_000, 115_000)
-        volume: Any = np.nan
+            height = self._checked("height", "m", -2000, 80_000)
+            return -GRAVITY * np.stack(self.mesh.gradient(height), axis=-1)
+        pressure = self._checked("sea_level_pressure", "Pa", 80_000, 115_000)
+        specific_volume: Any = np.nan
         if "temperature_2m" in self.grid:
-            volume = DRY_GAS_CONSTANT * self._values("temperature_2m", "K", 150, 350) / pressure
-        return (
-            -np.stack(self.mesh.gradient(pressure), axis=-1) * np.nan_to_num(volume, nan=1 / 1.2)[..., None]
-        )
+            specific_volume = DRY_GAS_CONSTANT * self._checked("temperature_2m", "K", 150, 350) / pressure
+        specific_volume = np.nan_to_num(specific_volume, nan=1 / _SURFACE_DENSITY)
+        return -np.stack(self.mesh.gradient(pressure), axis=-1) * specific_volume[..., None]
 
     def humidity(self) -> Floats | None:
         """Give the specific humidity (kg/kg), if the level has any."""
-        if not self.humid:
+        if not self._has_humidity:
             return None
         if self.pressure is None:
-            found = specific_humidity(
-                self.grid, self.grid.get("surface_pressure", self.grid["sea_level_pressure"]), "_2m"
-            )
+            surface_pressure = self.grid.get("surface_pressure", self.grid["sea_level_pressure"])
+            humidity = specific_humidity(self.grid, surface_pressure, "_2m")
         else:
-            found = specific_humidity(self.grid, self.grid["pressure"])
-        assert found is not None
-        return self._arranged(in_unit(found, "specific_humidity", "kg kg-1", -1e-3, 0.06, "is it in g/kg?"))
+            humidity = specific_humidity(self.grid, self.grid["pressure"])
+        assert humidity is not None
+        unit, low, high, _ = HUMIDITY
+        humidity = in_unit(humidity, "specific_humidity", unit, low, high, "is it in g/kg?")
+        return self._by_time_and_node(humidity)
 
     def ekman_wind(self, force: Floats) -> Floats:
-        """Give the steady wind in which the force, Coriolis's and friction balance."""
-        f, k = self.mesh.nodes[..., 4], self.friction
-        turned = np.stack(
-            [k * force[..., 0] + f * force[..., 1], k * force[..., 1] - f * force[..., 0]], axis=-1
-        )
-        wind: Floats = turned / np.where(np.hypot(f, k) > 1e-6, f * f + k * k, np.nan)[..., None]
-        return wind
+        """Give the steady wind in which a force F, the Coriolis force and friction balance.
+
+            u = (k Fx + f Fy) / (f² + k²)
+            v = (k Fy − f Fx) / (f² + k²)
+
+        It is NaN where both f and k are near zero.
+        """
+        f = self.mesh.coriolis
+        k = self.friction
+        denominator = np.where(np.hypot(f, k) > 1e-6, f * f + k * k, np.nan)
+        u = (k * force[..., EAST] + f * force[..., NORTH]) / denominator
+        v = (k * force[..., NORTH] - f * force[..., EAST]) / denominator
+        return np.stack([u, v], axis=-1)
 
     def reaches(self, start: int, hours: float) -> bool:
-        """Tell whether the pressure is known until so many hours after a time."""
-        return bool(self.seconds[start] + hours * HOUR <= self.seconds[-1] + 0.5)
+        """Tell whether the pressure is known until so many hours after the map numbered `start`."""
+        return bool(self.seconds[start] + hours * HOUR <= self.seconds[-1] + TIME_SLACK)
 
     def must_freeze(self, hours: float, frozen: bool) -> bool:
         """Tell whether the pressure is held, and note it if that is for want of a later map."""
-        if not frozen and (gap := np.diff(self.seconds).max(initial=0) / HOUR) > max(hours, 12):
+        if frozen:
+            return True
+        longest_gap = np.diff(self.seconds).max(initial=0) / HOUR
+        if longest_gap > max(hours, 12):
             self.assumptions.append(
-                f"The maps are up to {gap:g} h apart; the pressure is linear between them."
+                f"The maps are up to {longest_gap:g} h apart; the pressure is linear between them."
             )
-        if not frozen and not self.reaches(0, hours):
-            self.assumptions.append(
-                f"The pressure {hours:g} h later is not known, so it is held as at the start."
-            )
-        return frozen or not self.reaches(0, hours)
+        if self.reaches(0, hours):
+            return False
+        self.assumptions.append(
+            f"The pressure {hours:g} h later is not known, so it is held as at the start."
+        )
+        return True
 
     def force_at(self, seconds: float) -> Floats:
         """Give the force at a time (s from the first), linear between the maps."""
-        late = min(int(np.searchsorted(self.seconds, seconds - 0.5)), self.seconds.size - 1)
-        if self.seconds[late] < seconds + 0.5:
-            return np.array(self.force[late])
-        share = (self.seconds[late] - seconds) / (self.seconds[late] - self.seconds[late - 1])
-        return np.array(self.force[late] + share * (self.force[late - 1] - self.force[late]))
+        later = min(int(np.searchsorted(self.seconds, seconds - TIME_SLACK)), self.seconds.size - 1)
+        if self.seconds[later] < seconds + TIME_SLACK:
+            return self.force[later]
+        earlier = later - 1
+        earlier_weight = (self.seconds[later] - seconds) / (self.seconds[later] - self.seconds[earlier])
+        return self.force[later] + earlier_weight * (self.force[earlier] - self.force[later])
 
     def residual_force(self, start: int) -> Floats:
-        """Give the further force that would keep a time's analysed wind steady, as terrain and coasts do."""
-        wind, nodes = self.wind[start], self.mesh.nodes
-        u, v = wind[..., 0], wind[..., 1]
-        turning = nodes[..., 4] + u * nodes[..., 5]
-        (u_x, u_y), (v_x, v_y) = self.mesh.gradient(u), self.mesh.gradient(v)
-        needed = np.stack([u * u_x + v * u_y - turning * v, u * v_x + v * v_y + turning * u], axis=-1)
-        return np.nan_to_num(needed + self.friction * wind - self.force[start])
+        """Give the further force that would keep a map's analysed wind steady, as terrain and coasts do.
+
+        It is what the equations of motion leave over with ∂V/∂t = 0, and zero where that is not known.
+        """
+        wind = self.wind[start]
+        u = wind[..., EAST]
+        v = wind[..., NORTH]
+        effective_coriolis = self.mesh.coriolis + u * self.mesh.curvature  # f + u tan φ / a
+        du_dx, du_dy = self.mesh.gradient(u)
+        dv_dx, dv_dy = self.mesh.gradient(v)
+        needed_east = u * du_dx + v * du_dy - effective_coriolis * v
+        needed_north = u * dv_dx + v * dv_dy + effective_coriolis * u
+        needed = np.stack([needed_east, needed_north], axis=-1) + self.friction * wind
+        return np.nan_to_num(needed - self.force[start])
 
     def flow(self, start: int, hours: float, frozen: bool) -> tuple[Flow, Floats]:
-        """Give the flow from one of the times on, and the times of its steps, which cross at most a cell."""
-        first, last = self.seconds[start], self.seconds[start] + hours * HOUR
-        knots = np.array(
-            [first, last]
-            if frozen
-            else [first, *self.seconds[(first < self.seconds) & (self.seconds < last - 0.5)], last]
-        )
-        force = np.array([self.force_at(first if frozen else knot) for knot in knots])
-        cells = np.abs(self.mesh.nodes[..., :4]).max(axis=-1) * (10 + np.abs(self.wind[start]).max(axis=-1))
-        pace = np.percentile(cells[~np.isnan(cells)], 90) if not np.isnan(cells).all() else 0
-        rate = max(1 / 1200, min(pace, 1 / 20), 3 * self.friction)
-        counts = np.ceil(np.diff(knots) * rate).astype(int)
-        times = np.interp(np.arange(counts.sum() + 1), np.append(0, counts.cumsum()), knots)
-        return Flow(self.mesh.nodes, force, knots, self.friction, self.mesh.periodic), times
+        """Give the flow from one of the maps on, and the times (s) of its steps, which stop at every map."""
+        begin = self.seconds[start]
+        end = begin + hours * HOUR
+        maps_between = self.seconds[(begin < self.seconds) & (self.seconds < end - TIME_SLACK)]
+        force_times = np.array([begin, end] if frozen else [begin, *maps_between, end])
+        force = np.array([self.force_at(begin if frozen else time) for time in force_times])
+        steps = np.ceil(np.diff(force_times) * self._steps_per_second(start)).astype(int)
+        step_times = np.interp(np.arange(steps.sum() + 1), np.append(0, steps.cumsum()), force_times)
+        return Flow(self.mesh.nodes, force, force_times, self.friction, self.mesh.periodic), step_times
+
+    def _steps_per_second(self, start: int) -> float:
+        """Choose steps in which nine parcels in ten cross at most a cell, and k Δt is at most a third."""
+        mesh = self.mesh
+        metric = [
+            mesh.columns_per_metre_east,
+            mesh.columns_per_metre_north,
+            mesh.rows_per_metre_east,
+            mesh.rows_per_metre_north,
+        ]
+        speed = _SPEED_MARGIN + np.abs(self.wind[start]).max(axis=-1)
+        cells_per_second = np.abs(metric).max(axis=0) * speed
+        cells_per_second = cells_per_second[~np.isnan(cells_per_second)]
+        crossing_rate = np.percentile(cells_per_second, 90) if cells_per_second.size else 0
+        return float(max(1 / _LONGEST_STEP, min(crossing_rate, 1 / _SHORTEST_STEP), 3 * self.friction))
 
 
 def from_time(grid: xr.Dataset, time: Any, hours: float) -> xr.Dataset:
@@ -175,14 +261,16 @@ def from_time(grid: xr.Dataset, time: Any, hours: float) -> xr.Dataset:
 
 def starting_times(times: NDArray[np.datetime64], hours: float, frozen: bool) -> Flags:
     """Tell which of some rising times a run starts from: those whose later pressure is known, or else all."""
-    reach = (times[-1] - times) / np.timedelta64(1, "s") >= hours * HOUR - 0.5
-    return reach if reach.any() and not frozen else np.ones(times.size, bool)
+    seconds_left = (times[-1] - times) / np.timedelta64(1, "s")
+    has_later_map = seconds_left >= hours * HOUR - TIME_SLACK
+    return has_later_map if has_later_map.any() and not frozen else np.ones(times.size, bool)
 
 
 def maps_needed(starts: NDArray[np.datetime64], times: NDArray[np.datetime64], hours: float) -> Flags:
     """Tell which maps the runs from some rising times need."""
-    elapsed = (times - starts[-1]) / np.timedelta64(1, "s")
-    return (times >= starts[0]) & (elapsed <= elapsed[elapsed >= hours * HOUR - 0.5].min(initial=np.inf))
+    since_last_start = (times - starts[-1]) / np.timedelta64(1, "s")
+    closing_map = since_last_start[since_last_start >= hours * HOUR - TIME_SLACK].min(initial=np.inf)
+    return (times >= starts[0]) & (since_last_start <= closing_map)
 
 
 def check_hours(hours: float) -> None:

@@ -1,30 +1,53 @@
-"""Polygons whose corners follow dynamic trajectories: in the paper's four flows, and on a grid."""
+"""Polygons whose corners follow dynamic trajectories: in Chiang's four flows, and on a grid."""
 
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from plumrain_kernels._types import Floats
 from plumrain_kernels.constants import HOUR
-from plumrain_kernels.convergence.trajectories import step_parcels
+from plumrain_kernels.convergence.interpolation import COLUMN, ROW
+from plumrain_kernels.convergence.trajectories import EAST, NORTH, PARCEL_SIZE, U, V, step_parcels
 
 from .._inputs import in_unit
 from .._results import describe, labelled
 from ..errors import InputError
-from ._develop import LABELS, checked, coriolis_per_h
+from ._arguments import checked, coriolis_per_h
+from ._develop import LABELS
 from ._layer import FRICTION_PER_H, Layer, check_hours, from_time
+from ._sources import GridSource, as_grid
 
 MOST_CORNERS = 2000
 Flow = Literal["cyclonic-shear", "cyclonic-curvature", "anticyclonic-rotation", "anticyclonic-shear"]
-#: Gradients of the wind, for a unit of vorticity.
-_SHEAR, _ROTATION = np.array([[0, -1.0], [0, 0]]), np.array([[0, -0.5], [0.5, 0]])
+
+
+class _LinearFlow(NamedTuple):
+    """A wind that changes linearly in space."""
+
+    #: [[∂u/∂x, ∂u/∂y], [∂v/∂x, ∂v/∂y]], for a unit of vorticity.
+    gradient: Floats
+    #: Whether it is the geostrophic wind. If not, it is the air's at the start, with no pressure gradient.
+    is_geostrophic: bool
+
+
+_SHEAR = np.array([[0, -1.0], [0, 0]])
+_ROTATION = np.array([[0, -0.5], [0.5, 0]])
 _FLOWS = {
-    "cyclonic-shear": (_SHEAR, True),
-    "cyclonic-curvature": (_ROTATION, True),
-    "anticyclonic-rotation": (-_ROTATION, False),
-    "anticyclonic-shear": (-_SHEAR, False),
+    "cyclonic-shear": _LinearFlow(_SHEAR, is_geostrophic=True),
+    "cyclonic-curvature": _LinearFlow(_ROTATION, is_geostrophic=True),
+    "anticyclonic-rotation": _LinearFlow(-_ROTATION, is_geostrophic=False),
+    "anticyclonic-shear": _LinearFlow(-_SHEAR, is_geostrophic=False),
 }
+
+# A corner in such a flow is (x, y, u, v, 1), in km and km/h. The 1 carries the constant part of the force.
+_POSITION = slice(0, 2)
+_WIND = slice(2, 4)
+_CONSTANT = slice(4, 5)
+_STATE_SIZE = 5
+_TAYLOR_TERMS = 25
+_MOST_STRETCH = 1e4
+
 _LABELS = LABELS | {
     "x_km": describe("distance east", "km"),
     "y_km": describe("distance north", "km"),
@@ -34,22 +57,53 @@ _LABELS = LABELS | {
 }
 
 
-def _followed(times: Floats, x: Floats, y: Floats, **corners: Floats) -> xr.Dataset:
-    """Give the area of corners (time, corner) on an equal-area plane, and when it first reaches zero."""
-    x, y = x - x[:, :1], y - y[:, :1]
-    area = (x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)).sum(axis=1)
-    if not abs(area[0]) > 1e-9 * (x[0] ** 2 + y[0] ** 2).sum():
+def _area_history(times: Floats, x: Floats, y: Floats, **coordinates: Floats) -> xr.Dataset:
+    """Give a polygon's area by the shoelace formula, and the time at which it first reaches zero.
+
+    `x` and `y` are its corners (time, corner) on an equal-area plane. `coordinates` go into the result.
+    """
+    # Measuring from the first corner avoids the rounding of large products.
+    x = x - x[:, :1]
+    y = y - y[:, :1]
+    double_area = (x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)).sum(axis=1)
+    if not abs(double_area[0]) > 1e-9 * (x[0] ** 2 + y[0] ** 2).sum():
         raise InputError("the corners enclose no area; give three or more, in order around the polygon")
-    area, collapse = area / area[0], np.nan
-    if (after := int((area <= 0).argmax())) > 0:
-        collapse = np.interp(0, area[[after, after - 1]], times[[after, after - 1]])
-    variables: dict[str, Any] = {name: (("time_h", "corner"), values) for name, values in corners.items()}
-    return xr.Dataset(variables | {"area": ("time_h", area), "collapse_time_h": collapse}, {"time_h": times})
+    area = double_area / double_area[0]
+
+    collapse_time = np.nan
+    if (area <= 0).any():
+        after = int((area <= 0).argmax())
+        collapse_time = np.interp(0, area[[after, after - 1]], times[[after, after - 1]])
+    variables: dict[str, Any] = {name: (("time_h", "corner"), values) for name, values in coordinates.items()}
+    variables["area"] = ("time_h", area)
+    variables["collapse_time_h"] = collapse_time
+    return xr.Dataset(variables, {"time_h": times})
 
 
 def _check_corners(first: Floats, second: Floats) -> None:
     if first.ndim != 1 or first.shape != second.shape or not 3 <= first.size <= MOST_CORNERS:
         raise InputError(f"a polygon needs 3 to {MOST_CORNERS:,} corners, each with two coordinates")
+
+
+def _step_matrix(f: float, friction: float, gradient: Floats, uniform_wind: Floats, step: float) -> Floats:
+    """Give the matrix that takes a corner (x, y, u, v, 1) through a step exactly, in km and hours.
+
+        du/dt = f (v − vg) − k u
+        dv/dt = −f (u − ug) − k v
+
+    The geostrophic wind is `uniform_wind` + `gradient` × (x, y). That makes the system linear, with some
+    matrix M, and the step is exp(M Δt), here by its Taylor series.
+    """
+    coriolis = np.array([[0, f], [-f, 0]])
+    system = np.zeros((_STATE_SIZE, _STATE_SIZE))
+    system[_POSITION, _WIND] = np.eye(2)
+    system[_WIND, _WIND] = coriolis - friction * np.eye(2)
+    system[_WIND, _POSITION] = -coriolis @ gradient
+    system[_WIND, _CONSTANT] = -coriolis @ uniform_wind
+    exponential = np.eye(_STATE_SIZE)
+    for power in range(_TAYLOR_TERMS, 0, -1):
+        exponential = np.eye(_STATE_SIZE) + system @ exponential * step / power
+    return exponential
 
 
 def idealised_polygon(
@@ -63,7 +117,7 @@ def idealised_polygon(
     friction_per_h: float = 0.0,
     hours: float = 12.0,
 ) -> xr.Dataset:
-    """Move a polygon in one of the paper's four flows, every minute, on a plane of constant f.
+    """Move a polygon in one of Chiang's four flows, every minute, on a plane of constant f.
 
     Parameters
     ----------
@@ -91,34 +145,60 @@ def idealised_polygon(
     check_hours(hours)
     checked(lat=lat, friction_per_h=friction_per_h)
     in_unit(vorticity_per_h, "vorticity_per_h", "hour-1", -50, 50, "give it for an hour")
-    x, y = (
-        in_unit(values, "a corner", "km", -1e5, 1e5, "is it in metres?").values for values in (x_km, y_km)
-    )
+    x = in_unit(x_km, "a corner", "km", -1e5, 1e5, "is it in metres?").values
+    y = in_unit(y_km, "a corner", "km", -1e5, 1e5, "is it in metres?").values
     _check_corners(x, y)
-    (shape, geostrophic), f = _FLOWS[flow], coriolis_per_h(lat)
-    gradient, turn = shape * vorticity_per_h * (-1 if lat < 0 else 1), np.array([[0, f], [-f, 0]])
-    stream = np.array([[3.6 * wind_m_s * geostrophic], [0]])
-    # Place, wind and a constant obey one linear system, so one matrix takes them through a step exactly.
-    rates, times = np.zeros((5, 5)), np.linspace(0, hours, int(np.ceil(60 * hours)) + 1)
-    rates[:2, 2:4], rates[2:4, 2:4] = np.eye(2), turn - friction_per_h * np.eye(2)
-    rates[2:4, :2], rates[2:4, 4:] = -turn @ gradient * geostrophic, -turn @ stream
-    step = np.eye(5)
-    for power in range(25, 0, -1):
-        step = np.eye(5) + rates @ step * times[1] / power
-    states = np.empty((times.size, 5, x.size))
-    states[0] = np.vstack([x, y, stream + (not geostrophic) * gradient @ [x, y], np.ones(x.size)])
-    for time in range(1, times.size):
-        states[time] = step @ states[time - 1]
+
+    hemisphere = -1 if lat < 0 else 1
+    gradient = _FLOWS[flow].gradient * vorticity_per_h * hemisphere
+    if _FLOWS[flow].is_geostrophic:
+        geostrophic_gradient = gradient
+        uniform_wind = np.array([[3.6 * wind_m_s], [0]])  # km/h
+        first_wind = uniform_wind
+    else:
+        geostrophic_gradient = np.zeros((2, 2))
+        uniform_wind = np.zeros((2, 1))
+        first_wind = gradient @ [x, y]
+    times = np.linspace(0, hours, int(np.ceil(60 * hours)) + 1)
+    step = _step_matrix(coriolis_per_h(lat), friction_per_h, geostrophic_gradient, uniform_wind, times[1])
+
+    corners = np.empty((times.size, _STATE_SIZE, x.size))
+    corners[0, _POSITION] = [x, y]
+    corners[0, _WIND] = first_wind
+    corners[0, _CONSTANT] = 1
+    first_extent = np.ptp(corners[0, _POSITION], axis=1).max()
+    for index in range(1, times.size):
+        corners[index] = step @ corners[index - 1]
         # Inertial instability has no bound, and rounding would soon pass for a collapse.
-        if np.ptp(states[time, :2], axis=1).max() > 1e4 * np.ptp(states[0, :2], axis=1).max():
-            states[time] = np.nan
-    result = _followed(times, states[:, 0], states[:, 1], x_km=states[:, 0], y_km=states[:, 1])
-    parameters = {"vorticity_per_h": vorticity_per_h, "wind_m_s": wind_m_s, "friction_per_h": friction_per_h}
-    return labelled(result, _LABELS, flow=flow, lat=lat, **parameters)
+        if np.ptp(corners[index, _POSITION], axis=1).max() > _MOST_STRETCH * first_extent:
+            corners[index] = np.nan
+
+    x, y = corners[:, _POSITION].swapaxes(0, 1)
+    return labelled(
+        _area_history(times, x, y, x_km=x, y_km=y),
+        _LABELS,
+        flow=flow,
+        lat=lat,
+        vorticity_per_h=vorticity_per_h,
+        wind_m_s=wind_m_s,
+        friction_per_h=friction_per_h,
+    )
+
+
+def _parcels_at(layer: Layer, lat: Any, lon: Any) -> Floats:
+    """Start a parcel at each position, with the first map's wind."""
+    places = layer.mesh.places(lat, lon)
+    wind = layer.mesh.at(layer.wind[0], places)
+    if np.isnan(wind).any():
+        raise InputError("the grid has no wind at one of the corners")
+    parcels = np.empty((len(places), PARCEL_SIZE))
+    parcels[:, [COLUMN, ROW]] = places[:, [COLUMN, ROW]]
+    parcels[:, [U, V]] = wind[:, [EAST, NORTH]]
+    return parcels
 
 
 def polygon(
-    grid: xr.Dataset,
+    grid: GridSource,
     lat: Any,
     lon: Any,
     *,
@@ -146,24 +226,32 @@ def polygon(
         ``exit_time_h``.
     """
     _check_corners(np.asarray(lat), np.asarray(lon))
+    grid = as_grid(grid)
     if time is None and "time" in grid.dims:
         time = grid["time"].values.min()
     layer = Layer(from_time(grid, time, hours), level_hpa, friction_per_h)
     frozen = layer.must_freeze(hours, frozen)
-    (flow, times), places = layer.flow(0, hours, frozen), layer.mesh.places(lat, lon)
-    parcels = np.column_stack([places, layer.mesh.at(layer.wind[0], places)])
-    if np.isnan(parcels).any():
-        raise InputError("the grid has no wind at one of the corners")
+    flow, step_times = layer.flow(0, hours, frozen)
+
+    parcels = _parcels_at(layer, lat, lon)
     path = [layer.mesh.positions(parcels)]
-    for now, step in zip(times, np.diff(times), strict=False):
-        step_parcels(flow, now, step, parcels)
+    for step_start, step in zip(step_times[:-1], np.diff(step_times), strict=True):
+        step_parcels(flow, step_start, step, parcels)
         path.append(layer.mesh.positions(parcels))
-    north, east = np.swapaxes(path, 0, 1)
-    result = _followed(
-        times / HOUR, np.unwrap(np.radians(east)), np.sin(np.radians(north)), lat=north, lon=east
-    )
-    lost = np.isnan(north).any(axis=1)
-    result["exit_time_h"] = times[lost.argmax() - 1] / HOUR if lost.any() else np.nan
+    path_lat, path_lon = np.swapaxes(path, 0, 1)
+
+    # Longitude and the sine of latitude make an equal-area map.
+    x = np.unwrap(np.radians(path_lon))
+    y = np.sin(np.radians(path_lat))
+    result = _area_history(step_times / HOUR, x, y, lat=path_lat, lon=path_lon)
+    lost = np.isnan(path_lat).any(axis=1)
+    result["exit_time_h"] = step_times[lost.argmax() - 1] / HOUR if lost.any() else np.nan
     result.attrs["assumptions"] = "\n".join(layer.assumptions)
-    parameters = {"time": str(layer.time[0]), "level_hpa": layer.pressure and layer.pressure / 100}
-    return labelled(result, _LABELS, friction_per_h=friction_per_h, frozen=frozen, **parameters)
+    return labelled(
+        result,
+        _LABELS,
+        friction_per_h=friction_per_h,
+        frozen=frozen,
+        time=str(layer.time[0]),
+        level_hpa=layer.level_hpa,
+    )

@@ -8,7 +8,8 @@ import xarray as xr
 
 from ... import convergence, io
 from ..._results import describe
-from ...convergence._develop import MOST_HOURS, RULES
+from ...convergence._arguments import MOST_HOURS, RULES
+from ...convergence._develop import HOURS_AFTER_PULSE
 from ...convergence._layer import FRICTION_PER_H
 from ...convergence._layer import MOST_HOURS as MOST_MAP_HOURS
 from ...errors import InputError
@@ -19,7 +20,8 @@ from .subject import Parameter, Subject, Values, column, is_paths
 
 
 def _ruled(name: str, meaning: str, default: float) -> dict[str, Parameter]:
-    return {name: Parameter(meaning, RULES[name][0], default, *RULES[name][1:3])}
+    limits = RULES[name]
+    return {name: Parameter(meaning, limits.unit, default, limits.low, limits.high)}
 
 
 _PARCEL = {
@@ -33,7 +35,10 @@ _PARCEL = {
 
 def _by_member(values: Values, count: int) -> Values:
     values = values | {"lat": column(values["lat"], count)}
-    return {name: xr.DataArray(own, dims="member") if np.ndim(own) else own for name, own in values.items()}
+    return {
+        name: xr.DataArray(value, dims="member") if np.ndim(value) else value
+        for name, value in values.items()
+    }
 
 
 def _main_first(result: xr.Dataset) -> xr.Dataset:
@@ -55,7 +60,7 @@ class Pulse(Subject):
         }
 
     def settle(self, fixed: Values, highest: dict[str, float]) -> Values:
-        return {"hours": 48 + (fixed | highest)["period_h"]}
+        return {"hours": HOURS_AFTER_PULSE + (fixed | highest)["period_h"]}
 
     def run(self, values: Values, count: int) -> xr.Dataset:
         return _main_first(convergence.pulse(**_by_member(values, count), **self.choices))
@@ -65,7 +70,9 @@ class Series(Subject):
     """A parcel under a user's series."""
 
     def __init__(self, forcing: xr.DataArray, choices: dict[str, Any]) -> None:
-        self.forcing, self.choices, self.block = forcing, choices, max(8, 2**18 // forcing.size)
+        self.forcing = forcing
+        self.choices = choices
+        self.block = max(8, 2**18 // forcing.size)
         self.parameters = {
             "forcing_scale": Parameter("factor for the vorticity", "1", 1.0, -100, 100),
             **_PARCEL,
@@ -84,7 +91,8 @@ class Maps(Subject):
     block = 1
 
     def __init__(self, grid: xr.Dataset, choices: dict[str, Any]) -> None:
-        self.grid, self.choices = grid, choices
+        self.grid = grid
+        self.choices = choices
         self.parameters = {
             "friction_per_h": Parameter("linear friction k", "hour-1", FRICTION_PER_H, 0, 20, True),
             "anchoring": Parameter("share of the first wind's imbalance that stays", "1", 0.5, 0, 1, True),
@@ -96,7 +104,7 @@ class Maps(Subject):
     def run(self, values: Values, count: int) -> xr.Dataset:
         result = convergence.field(self.grid, **values, **self.choices)
         scores = convergence.scores(result).sel(estimate="parcels")
-        found = {
+        summary = {
             f"greatest_{name}": (
                 np.fmax.reduce(result[name].values, None),
                 f"greatest {what}",
@@ -105,9 +113,9 @@ class Maps(Subject):
             for name, what in (("convergence_per_h", "convergence"), ("rain_mm_h", "rain"))
             if name in result
         }
-        found["r"] = scores["r"].item(), "correlation with the analysis, on the maps swept", "1"
-        found["error_per_h"] = scores["error_per_h"].item(), "RMS error of the convergence", "hour-1"
-        found["collapsing_share"] = (
+        summary["r"] = scores["r"].item(), "correlation with the analysis, on the maps swept", "1"
+        summary["error_per_h"] = scores["error_per_h"].item(), "RMS error of the convergence", "hour-1"
+        summary["collapsing_share"] = (
             result["collapse_time_h"].notnull().mean().item(),
             "share that collapses",
             "1",
@@ -115,7 +123,7 @@ class Maps(Subject):
         return xr.Dataset(
             {
                 name: ("member", np.full(count, value), describe(*label))
-                for name, (value, *label) in found.items()
+                for name, (value, *label) in summary.items()
             }
         )
 
