@@ -13,11 +13,19 @@ class Zonal:
     timeout = 180
 
     def setup(self):
-        self.fields, self.case = np.random.default_rng(0).random((20_000, 15, 15)), zonal_case(2000)
+        self.fields = np.random.default_rng(0).random((20_000, 15, 15))
+        self.case = zonal_case(2000)
+        grid = self.case[0].reindex(pressure=[100_000.0, 85_000, 70_000, 50_000], method="nearest")
+        self.moist_grid = grid.assign(temperature=grid.height / 21, specific_humidity=grid.height / 2e6)
         self.time_fit()  # so that no timing includes compiling
+        self.time_diagnostics()
 
     def time_expand(self):
         zonal.expand(self.fields, zonal.load_configuration("jiangsu").nests)
+
+    def time_diagnostics(self):
+        names = ["theta_se", "relative_humidity_700", "dewpoint_depression_700", "sea_level_pressure"]
+        zonal.diagnostic_fields(self.moist_grid, names)
 
     def time_fit(self):
         zonal.fit(*self.case)

@@ -91,6 +91,32 @@ def test_diagnostics_have_their_closed_forms():
         zonal.diagnostic_fields(grid, ["vorticity_300"])
 
 
+@pytest.mark.parametrize("hpa", [850, 7, 5, 0.01])
+def test_very_dry_air_and_gaps_follow_boltons_formulas(hpa):
+    humidity = np.array([[-1e-5, 0, 1e-9], [1e-7, 1e-6, 1e-3], [0.02, np.nan, 0.01]])
+    kelvins = np.array([[250, 260, 270], [220, 230, 280], [300, 290, np.nan]])
+    levels = sorted({850, 700, 500, hpa})
+    grid = xr.Dataset(
+        {"specific_humidity": (("lat", "lon"), humidity), "temperature": (("lat", "lon"), kelvins)},
+        {"lat": [30, 31, 32], "lon": [110, 111, 112]},
+    ).expand_dims(time=[np.datetime64("2001-06-01", "s")], pressure=100.0 * np.array(levels))
+    names = [f"relative_humidity_{hpa}", f"dewpoint_depression_{hpa}", "theta_se"]
+    relative, depression, theta_se = zonal.diagnostic_fields(grid, names).isel(time=0).values()
+
+    q = np.maximum(humidity, 1e-7)
+    vapour_share = q / (287.04 / 461.5 * (1 - q) + q)
+    celsius = kelvins - 273.15
+    logarithm = np.log(hpa * vapour_share / 6.112)
+    np.testing.assert_allclose(relative, np.exp(logarithm - 17.67 * celsius / (celsius + 243.5)), rtol=1e-12)
+    np.testing.assert_allclose(depression, celsius - 243.5 * logarithm / (17.67 - logarithm), atol=1e-11)
+    p = np.array([850, 700, 500])[:, None, None]
+    grams = 1000 * q / (1 - q)
+    condensation = 55 + 2840 / (3.5 * np.log(kelvins) - np.log(p * vapour_share) - 4.805)
+    theta = kelvins * (1000 / p) ** (0.2854 * (1 - 0.00028 * grams))
+    theta_e = theta * np.exp((3.376 / condensation - 0.00254) * grams * (1 + 0.00081 * grams))
+    np.testing.assert_allclose(theta_se, theta_e.sum(axis=0), rtol=1e-12)
+
+
 @pytest.mark.filterwarnings("ignore::plumrain.PlumrainWarning")
 class TestRealData:
     def test_heights_at_stations_left_out(self, real):

@@ -6,30 +6,42 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Floats
-from plumrain_kernels.constants import DRY_GAS_CONSTANT, EARTH_RADIUS, GRAVITY
+from plumrain_kernels._types import Flags, Floats, Integers
+from plumrain_kernels.constants import EARTH_RADIUS
 from plumrain_kernels.sounding.on_levels import on_levels
 from plumrain_kernels.zonal import successive_corrections
+from plumrain_kernels.zonal.diagnostics import sea_level_pressures
 
-from .._kinds import require
 from .._notices import warn
 from .._results import describe
 from ..errors import InputError
 from ..io import Soundings
+from ._elementwise import elementwise
+from ._sources import SoundingsSource, as_soundings
 
 #: Each pass's scale, in units of the stations' spacing.
 _SCALES = {
     "barnes": np.array([3.0, 1.8, 1.3, 1.3, 1.3, 1.3]),
     "cressman": np.array([8.0, 4.0, 3.0, 2.2, 1.8, 1.8]),
 }
-LEAST_STATIONS, MOST_STATIONS, MOST_NODES = 6, 5000, 250_000
-_UNITS = {
+LEAST_STATIONS = 6
+MOST_STATIONS = 5000
+MOST_NODES = 250_000
+#: Soundings go to the nearest multiple of this time (s).
+_NOMINAL_STEP = 10_800
+#: Stations nearer than this (m) count as one in working out the spacing.
+_SAME_SITE = 20_000
+#: Pressure is not reduced to sea level from this height (m) or above.
+_HIGHEST_REDUCED = 1700
+
+_LEVEL_UNITS = {
     "height": "m",
     "temperature": "K",
     "dewpoint": "K",
     "eastward_wind": "m s-1",
     "northward_wind": "m s-1",
 }
+_SURFACE_UNITS = {"sea_level_pressure": "Pa", "eastward_wind_10m": "m s-1", "northward_wind_10m": "m s-1"}
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -61,63 +73,94 @@ class ProjectedGrid:
             )
 
     def positions(self) -> tuple[Floats, Floats]:
-        """Give the nodes' latitudes and longitudes (0 to 360), each by (row, column)."""
-        sign, true = -1 if self.lat < 0 else 1, self.lat if self.true_lat is None else self.true_lat
-        size = EARTH_RADIUS / 1000 * (1 + np.sin(np.radians(abs(true))))
-        south, east = (np.arange(count) - (count - 1) / 2 for count in (self.rows, self.columns))
-        outward = size * np.tan(np.radians(45 - abs(self.lat) / 2)) + sign * self.spacing_km * south[:, None]
-        east = self.spacing_km * east
-        lat = sign * (90 - 2 * np.degrees(np.arctan(np.hypot(east, outward) / size)))
-        return lat, (self.lon + np.degrees(np.arctan2(east, outward))) % 360
+        """Give the nodes' latitudes and longitudes (0 to 360), each by (row, column).
+
+        On the map, the latitude φ lies a (1 + sin φ0) tan(45° − φ/2) from the pole, for the earth's radius a
+        and the true latitude φ0.
+        """
+        hemisphere = -1 if self.lat < 0 else 1
+        true_lat = self.lat if self.true_lat is None else self.true_lat
+        pole_to_equator_km = EARTH_RADIUS / 1000 * (1 + np.sin(np.radians(abs(true_lat))))
+        pole_to_centre_km = pole_to_equator_km * np.tan(np.radians(45 - abs(self.lat) / 2))
+        south_km = self.spacing_km * (np.arange(self.rows) - (self.rows - 1) / 2)
+        east_km = self.spacing_km * (np.arange(self.columns) - (self.columns - 1) / 2)
+        equatorward_km = pole_to_centre_km + hemisphere * south_km[:, None]
+        from_pole_km = np.hypot(east_km, equatorward_km)
+        lat = hemisphere * (90 - 2 * np.degrees(np.arctan(from_pole_km / pole_to_equator_km)))
+        lon = (self.lon + np.degrees(np.arctan2(east_km, equatorward_km))) % 360
+        return lat, lon
 
 
 def _cartesian(lat: Floats, lon: Floats) -> Floats:
-    north, east = np.radians(np.ravel(lat)), np.radians(np.ravel(lon))
-    return EARTH_RADIUS * np.column_stack(
-        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    )
+    """Give positions (case, 3) in metres from the earth's centre."""
+    lat = np.radians(np.ravel(lat))
+    lon = np.radians(np.ravel(lon))
+    return EARTH_RADIUS * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
-def _distances(places: Floats, others: Floats) -> Floats:
-    return np.sqrt(np.maximum(2 * (EARTH_RADIUS**2 - places @ others.T), 0))
+def _distances(points: Floats, others: Floats) -> Floats:
+    """Give the chord (m) from each of some points on the earth to each of the others."""
+    return np.sqrt(np.maximum(2 * (EARTH_RADIUS**2 - points @ others.T), 0))
 
 
 def _reports(soundings: Soundings, levels: Floats) -> dict[str, Floats]:
     """Give each field's values by (sounding, level) or, at the surface, by (sounding, 1)."""
-    found = {name: np.empty((len(soundings), levels.size)) for name in _UNITS}
-    for name, out in found.items():
+    reports = {name: np.empty((len(soundings), levels.size)) for name in _LEVEL_UNITS}
+    for name, out in reports.items():
         on_levels(soundings.offsets, soundings.pressure, getattr(soundings, name), levels, out)
+
     lowest = soundings.offsets[:-1, None]
     height = soundings.height[lowest]
+    pressure = soundings.pressure[lowest]
+    elevation = soundings.elevation[:, None]
     # With no height reported, a sounding's heights are from its own ground, and no use on a map.
-    placed = (height != 0) | (soundings.elevation[:, None] == 0) | (soundings.pressure[lowest] > 100_500)
-    found["height"] = np.where(placed, found["height"], np.nan)
-    depth = GRAVITY * height / (DRY_GAS_CONSTANT * (soundings.temperature[lowest] + 0.00325 * height))
-    found["sea_level_pressure"] = np.where(
-        placed & (height < 1700), soundings.pressure[lowest] * np.exp(depth), np.nan
-    )
-    low = (height - soundings.elevation[:, None] < 300) | (soundings.pressure[lowest] >= 95_000)
-    return found | {
-        f"{name}_10m": np.where(low, getattr(soundings, name)[lowest], np.nan) for name in list(_UNITS)[3:]
-    }
+    from_sea_level = (height != 0) | (elevation == 0) | (pressure > 100_500)
+    reports["height"] = np.where(from_sea_level, reports["height"], np.nan)
+    reduced = elementwise(sea_level_pressures, pressure, soundings.temperature[lowest], height)
+    reports["sea_level_pressure"] = np.where(from_sea_level & (height < _HIGHEST_REDUCED), reduced, np.nan)
+    near_ground = (height - elevation < 300) | (pressure >= 95_000)
+    reports["eastward_wind_10m"] = np.where(near_ground, soundings.eastward_wind[lowest], np.nan)
+    reports["northward_wind_10m"] = np.where(near_ground, soundings.northward_wind[lowest], np.nan)
+    return reports
 
 
-def _analysed(places: Floats, values: Floats, targets: Floats, method: str) -> Floats:
+def _station_spacing(stations: Floats, nodes: Floats) -> float:
+    """Give the median distance (m) to the next station, for the half of them nearest to the grid's middle."""
+    from_middle = np.linalg.norm(stations - nodes.mean(axis=0), axis=1)
+    central = np.argsort(from_middle)[: max(len(stations) // 2, LEAST_STATIONS)]
+    distances = _distances(stations[central], stations)
+    to_neighbour = np.where(distances > _SAME_SITE, distances, np.inf).min(axis=1)
+    return float(min(np.median(to_neighbour), EARTH_RADIUS))
+
+
+def _analysed(stations: Floats, values: Floats, nodes: Floats, method: str) -> Floats:
+    """Analyse one field at one level and time; NaN if too few stations report it."""
     known = ~np.isnan(values)
     if known.sum() < LEAST_STATIONS:
-        return np.full(len(targets), np.nan)
-    # The spacing is that of the half of the stations nearest to the grid's middle.
-    places, middle = places[known], targets.mean(axis=0)
-    central = np.argsort(np.linalg.norm(places - middle, axis=1))[: max(len(places) // 2, LEAST_STATIONS)]
-    apart = _distances(places[central], places)
-    spacing = min(np.median(np.where(apart > 20_000, apart, np.inf).min(axis=1)), EARTH_RADIUS)
-    return successive_corrections(
-        places, values[known], targets, spacing * _SCALES[method], method == "cressman"
-    )
+        return np.full(len(nodes), np.nan)
+    scales = _station_spacing(stations[known], nodes) * _SCALES[method]
+    return successive_corrections(stations[known], values[known], nodes, scales, method == "cressman")
+
+
+def _nominal_times(soundings: Soundings) -> tuple[Integers, Flags]:
+    """Give each sounding's nominal time (s from 1970), and tell which can go into an analysis."""
+    seconds = soundings.time.astype("datetime64[s]").astype(np.int64)
+    nominal = (seconds // (_NOMINAL_STEP // 2) + 1) // 2 * _NOMINAL_STEP
+    has_position = ~np.isnan(soundings.lat + soundings.lon)
+    has_levels = np.diff(soundings.offsets) > 0
+    usable = has_position & has_levels & ~np.isnat(soundings.time)
+
+    times, counts = np.unique(nominal[usable], return_counts=True)
+    times = times[counts >= max(LEAST_STATIONS, counts.max(initial=0) / 4)]
+    if not times.size or counts.max() > MOST_STATIONS:
+        raise InputError(
+            f"an analysis needs {LEAST_STATIONS} to {MOST_STATIONS:,} soundings with positions at one time"
+        )
+    return nominal, usable & np.isin(nominal, times)
 
 
 def analyse(
-    soundings: Soundings,
+    soundings: SoundingsSource,
     grid: ProjectedGrid | tuple[Any, Any],
     *,
     method: Literal["barnes", "cressman"] = "barnes",
@@ -130,7 +173,8 @@ def analyse(
     Parameters
     ----------
     soundings
-        From ``plumrain.io.read_soundings``, with positions and times.
+        With positions and times: their files, a DataFrame with headings as in such a file, or what
+        ``plumrain.io.read_soundings`` gives.
     grid
         A projected grid, or the nodes' latitudes and longitudes, each by (row, column).
     method
@@ -144,48 +188,40 @@ def analyse(
         Like ``plumrain.io.read_grid``'s: ``height``, ``temperature``, ``dewpoint`` and the winds on the
         levels, with ``sea_level_pressure``, the lowest winds, and ``nearest_station_km``.
     """
-    require(soundings, Soundings, "soundings", "io.read_soundings")
+    soundings = as_soundings(soundings)
     if method not in _SCALES:
         raise InputError(f"the method is {method!r}; it must be barnes or cressman")
     lat, lon = np.atleast_2d(*(grid.positions() if isinstance(grid, ProjectedGrid) else grid))
     levels = 100 * np.unique(np.asarray(levels_hpa, np.float64))[::-1]
     if lat.shape != lon.shape or lat.size > MOST_NODES or not ((levels >= 1000) & (levels <= 110_000)).all():
         raise InputError(f"give up to {MOST_NODES:,} nodes, and levels from 10 to 1,100 hPa")
-    usable = (
-        ~np.isnan(soundings.lat + soundings.lon)
-        & ~np.isnat(soundings.time)
-        & (np.diff(soundings.offsets) > 0)
-    )
-    nominal = (soundings.time.astype("datetime64[s]").astype(np.int64) // 5400 + 1) // 2 * 10_800
-    times, counts = np.unique(nominal[usable], return_counts=True)
-    if (
-        not (times := times[counts >= max(LEAST_STATIONS, counts.max(initial=0) / 4)]).size
-        or counts.max() > MOST_STATIONS
-    ):
-        raise InputError(
-            f"an analysis needs {LEAST_STATIONS} to {MOST_STATIONS:,} soundings with positions at one time"
-        )
-    if not (usable := usable & np.isin(nominal, times)).all():
-        message = f"{(~usable).sum():,} soundings lack a position, a time or others at that time; left out"
-        warn(message)
-    soundings, nominal, targets = soundings[usable], nominal[usable], _cartesian(lat, lon)
-    places, reports = _cartesian(soundings.lat, soundings.lon), _reports(soundings, levels)
-    members, variables = [np.flatnonzero(nominal == time) for time in times], dict[str, Any]()
-    for name, values in reports.items():
-        maps = np.array(
-            [[_analysed(places[own], level, targets, method) for level in values[own].T] for own in members]
-        )
-        maps = maps.reshape(*maps.shape[:2], *lat.shape)
-        label = describe(name.replace("_", " "), _UNITS.get(name.removesuffix("_10m"), "Pa"))
-        variables[name] = (
-            (("time", "pressure", "y", "x"), maps, label)
-            if name in _UNITS
-            else (("time", "y", "x"), maps[:, 0], label)
-        )
-    variables["dewpoint"][1][:] = np.minimum(variables["dewpoint"][1], variables["temperature"][1])
-    nearest = (
-        np.array([_distances(targets, places[own]).min(axis=1).reshape(lat.shape) for own in members]) / 1000
-    )
+
+    nominal, usable = _nominal_times(soundings)
+    if not usable.all():
+        warn(f"{(~usable).sum():,} soundings lack a position, a time or others at that time; left out")
+    soundings = soundings[usable]
+    nominal = nominal[usable]
+    times = np.unique(nominal)
+    launches = [np.flatnonzero(nominal == time) for time in times]
+    stations = _cartesian(soundings.lat, soundings.lon)
+    nodes = _cartesian(lat, lon)
+
+    maps = {}
+    for name, reports in _reports(soundings, levels).items():
+        analyses = [
+            [_analysed(stations[launch], values, nodes, method) for values in reports[launch].T]
+            for launch in launches
+        ]
+        maps[name] = np.reshape(analyses, (times.size, -1, *lat.shape))
+    # The two are analysed apart, which can leave the air supersaturated.
+    maps["dewpoint"] = np.minimum(maps["dewpoint"], maps["temperature"])
+
+    variables: dict[str, Any] = {}
+    for name, unit in _LEVEL_UNITS.items():
+        variables[name] = (("time", "pressure", "y", "x"), maps[name], describe(name.replace("_", " "), unit))
+    for name, unit in _SURFACE_UNITS.items():
+        variables[name] = (("time", "y", "x"), maps[name].squeeze(1), describe(name.replace("_", " "), unit))
+    nearest = [_distances(nodes, stations[launch]).min(axis=1).reshape(lat.shape) for launch in launches]
     coordinates = {
         "time": times.astype("datetime64[s]"),
         "pressure": ("pressure", levels, describe("pressure", "Pa", "air_pressure")),
@@ -193,7 +229,7 @@ def analyse(
         "lon": (("y", "x"), lon, describe("longitude", "degrees_east", "longitude")),
         "nearest_station_km": (
             ("time", "y", "x"),
-            nearest,
+            np.array(nearest) / 1000,
             describe("distance to the nearest station", "km"),
         ),
     }

@@ -4,25 +4,32 @@ import functools
 import json
 import math
 from collections.abc import Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from plumrain_kernels._types import Floats
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.zonal import Nests, expand_nests, nests_from
+from plumrain_kernels.zonal.expansion import COLUMN_ORDERS, ROW_ORDERS
 
 from .._kinds import require_result
 from .._lazy import by_chunks, is_lazy
 from .._results import describe, labelled
 from ..errors import InputError
+from ._sources import as_one_field
 
 Scaling: TypeAlias = Literal["whole", "orthonormal"]
-#: The first and last column, then the first and last row, counted from 1.
+#: The first and last column, then the first and last row, counted from 1. A plain tuple, as it is stored.
 Nest: TypeAlias = tuple[int, int, int, int]
-#: The most points × orders in a basis; and the most orders in whole numbers, whose squares must stay finite.
-MOST_BASIS_VALUES, MOST_WHOLE = 1_000_000, 1e70
+#: The most points × orders in a basis.
+MOST_BASIS_VALUES = 1_000_000
+#: The largest whole number in a basis, so that products of its squares stay finite.
+MOST_WHOLE = 1e70
+#: The bits below the point that an integer square root keeps.
+_ROOT_BITS = 80
 _LABELS = {
     "coefficient": describe("coefficient A"),
     "share": describe("share B of the nest's sum of squares", "1"),
@@ -32,30 +39,52 @@ _LABELS = {
 }
 
 
+class Term(NamedTuple):
+    """One term of an expansion. The names are those of its coordinates."""
+
+    nest: int
+    row_order: int
+    column_order: int
+
+
+def terms_of(expansion: xr.Dataset) -> list[Term]:
+    """List an expansion's terms, in order."""
+    coordinates = (expansion[name].values.tolist() for name in Term._fields)
+    return [Term(*term) for term in zip(*coordinates, strict=True)]
+
+
 @functools.lru_cache(maxsize=32)
 def _basis(points: int, orders: int, scaling: Scaling) -> Floats:
-    # The recurrence is unstable in floating point, and exact in Python's integers.
-    centred, rows = range(1 - points, points, 2), []
-    before, now = [0] * points, [1] * points
-    for order in range(orders):
+    """Work out the polynomials on N points, at x = 1 − N, 3 − N, ..., N − 1, by their recurrence.
+
+        (n + 1) φ[n+1] = (2n + 1) x φ[n] − n (N² − n²) φ[n−1]
+
+    It is unstable in floating point, and exact in Python's integers.
+    """
+    abscissae = range(1 - points, points, 2)
+    previous = [0] * points
+    current = [1] * points
+    polynomials = []
+    for n in range(orders):
         if scaling == "whole":
-            divisor, factor = math.gcd(*now), 1.0
-            if max(map(abs, now)) // divisor > MOST_WHOLE:
+            divisor = math.gcd(*current)
+            if max(map(abs, current)) // divisor > MOST_WHOLE:
                 raise InputError(
-                    f"order {order} on {points} points is too large in whole numbers; use orthonormal"
+                    f"order {n} on {points} points is too large in whole numbers; use orthonormal"
                 )
+            polynomials.append([value / divisor for value in current])
         else:
-            divisor, factor = math.isqrt(sum(value * value for value in now) << 160), 2.0**80
-        rows.append([value / divisor * factor for value in now])
-        rising, falling = 2 * order + 1, order * (points**2 - order**2)
-        before, now = (
-            now,
-            [
-                (rising * x * a - falling * b) // (order + 1)
-                for x, a, b in zip(centred, now, before, strict=True)
-            ],
-        )
-    return np.array(rows)
+            # The length may be too large for a float, so its root is taken in integers too.
+            shifted_length = math.isqrt(sum(value * value for value in current) << 2 * _ROOT_BITS)
+            polynomials.append([value / shifted_length * 2.0**_ROOT_BITS for value in current])
+        previous_factor = n * (points**2 - n**2)
+        following = [
+            ((2 * n + 1) * x * value - previous_factor * previous_value) // (n + 1)
+            for x, value, previous_value in zip(abscissae, current, previous, strict=True)
+        ]
+        previous = current
+        current = following
+    return np.array(polynomials)
 
 
 def basis(points: int, orders: int | None = None, scaling: Scaling = "whole") -> Floats:
@@ -82,23 +111,31 @@ def checked_nests(nests: Sequence[Sequence[int]] | None, rows: int, columns: int
     """Check that nests lie in a grid; by default there is one, the whole."""
     checked = []
     for nest in [(1, columns, 1, rows)] if nests is None else nests:
-        whole = np.shape(nest) == (4,) and all(isinstance(edge, int | np.integer) for edge in nest)
-        if not (whole and 1 <= nest[0] <= nest[1] <= columns and 1 <= nest[2] <= nest[3] <= rows):
+        if not _lies_within(nest, rows, columns):
             raise InputError(
                 f"the nest {nest} is not a first and last column of 1–{columns}, then row of 1–{rows}"
             )
-        checked.append((int(nest[0]), int(nest[1]), int(nest[2]), int(nest[3])))
+        first_column, last_column, first_row, last_row = map(int, nest)
+        checked.append((first_column, last_column, first_row, last_row))
     if not checked:
         raise InputError("there must be at least one nest")
     return checked
 
 
-def bases_of(nest: Nest, orders: int | None, scaling: Scaling) -> tuple[Floats, Floats]:
+def _lies_within(nest: Sequence[int], rows: int, columns: int) -> bool:
+    if np.shape(nest) != (4,) or not all(isinstance(edge, int | np.integer) for edge in nest):
+        return False
+    first_column, last_column, first_row, last_row = nest
+    return 1 <= first_column <= last_column <= columns and 1 <= first_row <= last_row <= rows
+
+
+def _bases_of(nest: Nest, orders: int | None, scaling: Scaling) -> tuple[Floats, Floats]:
     """Give a nest's bases down the rows and across the columns."""
-    rows, columns = nest[3] - nest[2] + 1, nest[1] - nest[0] + 1
-    down, across = (
-        basis(size, size if orders is None else min(size, orders), scaling) for size in (rows, columns)
-    )
+    first_column, last_column, first_row, last_row = nest
+    rows = last_row - first_row + 1
+    columns = last_column - first_column + 1
+    down = basis(rows, None if orders is None else min(rows, orders), scaling)
+    across = basis(columns, None if orders is None else min(columns, orders), scaling)
     return down, across
 
 
@@ -107,8 +144,17 @@ def kernel_nests(
 ) -> Nests:
     """Give nests, as `expand` takes them, in the form for ``plumrain_kernels.zonal.expand_one``."""
     windows = checked_nests(nests, MOST_BASIS_VALUES, MOST_BASIS_VALUES)
-    corners = [(nest[2] - 1, nest[0] - 1) for nest in windows]
-    return nests_from(corners, [bases_of(nest, orders, scaling) for nest in windows])
+    corners = [(first_row - 1, first_column - 1) for first_column, _, first_row, _ in windows]
+    return nests_from(corners, [_bases_of(nest, orders, scaling) for nest in windows])
+
+
+def _as_floats(fields: Any) -> NDArray[Any]:
+    """Give fields as float32 or float64, with NaN for what is masked, and without a copy if possible."""
+    values = fields.values if isinstance(fields, xr.DataArray) else fields
+    values = np.ma.filled(values.astype(float), np.nan) if np.ma.is_masked(values) else np.asarray(values)
+    if values.ndim < 2 or values.dtype.kind not in "fiub" or 0 in values.shape[-2:]:
+        raise InputError(f"the fields have the shape {values.shape}; they must be numbers by row and column")
+    return values if values.dtype in (np.float32, np.float64) else values.astype(np.float64)
 
 
 def expand(
@@ -120,11 +166,17 @@ def expand(
 ) -> xr.Dataset:
     """Expand fields in discrete Chebyshev polynomials over one or more windows of their grid.
 
+    For a field F, and the polynomials φL down the rows and φK across the columns, Dong et al. define
+
+        coefficient A = ΣΣ F φL φK / (ΣφL² ΣφK²)
+        share B = A² ΣφL² ΣφK² / ΣΣ F²
+
     Parameters
     ----------
     fields
         An array or DataArray whose last two dimensions are rows and columns. float32 and float64 are read
-        in place. A NaN makes the terms of the nests that hold it NaN.
+        in place. A NaN makes the terms of the nests that hold it NaN. A Dataset or a grid's files will do
+        if they hold one field; a file's latitudes then rise along the rows.
     nests
         Each a first and last column, then a first and last row, counted from 1. By default the whole grid.
     orders
@@ -138,50 +190,53 @@ def expand(
         ``coefficient`` and ``share`` by the leading dimensions and ``term``, which has the coordinates
         ``nest``, ``row_order`` and ``column_order``.
     """
+    fields = as_one_field(fields)
     if is_lazy(fields):
-        return by_chunks(
-            expand, {"fields": fields, "nests": nests, "orders": orders, "scaling": scaling}, fields.dims[-2:]
-        )
-    values = fields.values if isinstance(fields, xr.DataArray) else fields
-    values = np.ma.filled(values.astype(float), np.nan) if np.ma.is_masked(values) else np.asarray(values)
-    if values.ndim < 2 or values.dtype.kind not in "fiub" or 0 in values.shape[-2:]:
-        raise InputError(f"the fields have the shape {values.shape}; they must be numbers by row and column")
-    values = values if values.dtype in (np.float32, np.float64) else values.astype(np.float64)
-    windows = checked_nests(nests, *values.shape[-2:])
-    plan, stack = kernel_nests(windows, orders, scaling), values.reshape(-1, *values.shape[-2:])
-    coefficients, shares = np.empty((2, len(stack), plan.norms.size))
-    size = values.shape[-1] * values.shape[-2]
+        arguments = {"fields": fields, "nests": nests, "orders": orders, "scaling": scaling}
+        return by_chunks(expand, arguments, fields.dims[-2:])
+    values = _as_floats(fields)
+    *case_shape, rows, columns = values.shape
+    windows = checked_nests(nests, rows, columns)
+    kernel_form = kernel_nests(windows, orders, scaling)
+
+    stack = values.reshape(-1, rows, columns)
+    coefficients, shares = np.empty((2, len(stack), kernel_form.norms.size))
     for_each_chunk(
-        lambda cases: expand_nests(stack[cases], plan, coefficients[cases], shares[cases]),
+        lambda cases: expand_nests(stack[cases], kernel_form, coefficients[cases], shares[cases]),
         len(stack),
-        max(1, 1_000_000 // size),
-        4e-9 * size,
+        chunk=max(1, 1_000_000 // (rows * columns)),
+        seconds_each=4e-9 * rows * columns,
     )
+
     terms = [
-        (nest, *pair) for nest, shape in enumerate(plan.shapes, 1) for pair in np.ndindex(shape[2], shape[5])
+        (nest, row_order, column_order)
+        for nest, shape in enumerate(kernel_form.shapes, 1)
+        for row_order, column_order in np.ndindex(shape[ROW_ORDERS], shape[COLUMN_ORDERS])
     ]
+    nest_numbers, row_orders, column_orders = np.transpose(terms)
     coordinates: dict[Any, Any] = {
-        name: ("term", own)
-        for name, own in zip(("nest", "row_order", "column_order"), np.transpose(terms), strict=True)
+        "nest": ("term", nest_numbers),
+        "row_order": ("term", row_orders),
+        "column_order": ("term", column_orders),
     }
-    dims: tuple[Any, ...] = (
-        ("case",) if values.ndim == 3 else tuple(f"case_{axis}" for axis in range(values.ndim - 2))
-    )
     if isinstance(fields, xr.DataArray):
-        dims = fields.dims[:-2]
-        coordinates |= {
-            name: own.variable for name, own in fields.coords.items() if set(own.dims) <= set(dims)
-        }
-    shape = (*values.shape[:-2], len(terms))
+        case_dims = fields.dims[:-2]
+        for name, coordinate in fields.coords.items():
+            if set(coordinate.dims) <= set(case_dims):
+                coordinates[name] = coordinate.variable
+    elif len(case_shape) == 1:
+        case_dims = ("case",)
+    else:
+        case_dims = tuple(f"case_{axis}" for axis in range(len(case_shape)))
     variables = {
-        "coefficient": ((*dims, "term"), coefficients.reshape(shape)),
-        "share": ((*dims, "term"), shares.reshape(shape)),
+        "coefficient": ((*case_dims, "term"), coefficients.reshape(*case_shape, len(terms))),
+        "share": ((*case_dims, "term"), shares.reshape(*case_shape, len(terms))),
     }
     return labelled(xr.Dataset(variables, coordinates), _LABELS, nests=windows, scaling=scaling)
 
 
 def rebuild(expansion: xr.Dataset, nest: int = 1) -> xr.DataArray:
-    """Sum the terms of one nest back into fields by ``row`` and ``column``.
+    """Sum the terms of one nest back into fields, F = ΣΣ A φL φK, by ``row`` and ``column``.
 
     `expansion` is from `expand`. Terms that have been dropped from it count as zero.
     """
@@ -189,12 +244,18 @@ def rebuild(expansion: xr.Dataset, nest: int = 1) -> xr.DataArray:
     settings = json.loads(expansion.attrs.get("parameters", "{}"))
     if not 1 <= nest <= len(settings.get("nests", ())):
         raise InputError(f"the expansion has no nest {nest}, or has lost the attributes that expand gave it")
-    own = expansion["coefficient"].isel(term=(expansion["nest"] == nest).values).transpose(..., "term")
-    places = own["row_order"].values, own["column_order"].values
-    down, across = bases_of(
-        settings["nests"][nest - 1], 1 + int(np.max(places, initial=0)), settings["scaling"]
-    )
-    table = np.zeros((*own.shape[:-1], len(down), len(across)))
-    table[..., places[0], places[1]] = own.values
-    coordinates = {name: values.variable for name, values in own.coords.items() if "term" not in values.dims}
-    return xr.DataArray(down.T @ table @ across, coordinates, (*own.dims[:-1], "row", "column"))
+    in_nest = (expansion["nest"] == nest).values
+    coefficients = expansion["coefficient"].isel(term=in_nest).transpose(..., "term")
+    row_orders = coefficients["row_order"].values
+    column_orders = coefficients["column_order"].values
+    orders = 1 + int(np.max([row_orders, column_orders], initial=0))
+    down, across = _bases_of(settings["nests"][nest - 1], orders, settings["scaling"])
+
+    matrix = np.zeros((*coefficients.shape[:-1], len(down), len(across)))
+    matrix[..., row_orders, column_orders] = coefficients.values
+    coordinates = {
+        name: coordinate.variable
+        for name, coordinate in coefficients.coords.items()
+        if "term" not in coordinate.dims
+    }
+    return xr.DataArray(down.T @ matrix @ across, coordinates, (*coefficients.dims[:-1], "row", "column"))

@@ -1,4 +1,4 @@
-"""The choices of a zone-rain model, and the paper's."""
+"""The choices of a zone-rain model, and those of Dong et al."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -11,7 +11,9 @@ from ..io._settings import read_settings
 from ._analysis import ProjectedGrid
 from ._zones import MOST_ZONES
 
-_WHOLE = {
+_YEAR_H = 366 * 24
+#: The least and greatest value of each whole number.
+_RANGES = {
     "zones": (1, MOST_ZONES),
     "coefficients": (1, MOST_ZONES),
     "predictors_per_field": (1, 200),
@@ -20,11 +22,12 @@ _WHOLE = {
 }
 
 
-def _are(values: Any, kinds: Any, least: int, most: int) -> bool:
+def _is_list_or_none(values: Any, kinds: Any, least: int, most: int) -> bool:
+    """Tell whether a choice is left open, or is a list of these types and within these lengths."""
     return values is None or (
         isinstance(values, list | tuple)
         and least <= len(values) <= most
-        and all(isinstance(one, kinds) for one in values)
+        and all(isinstance(value, kinds) for value in values)
     )
 
 
@@ -73,20 +76,21 @@ class Configuration:
             "form": (self.form in ("smoothed", "published"), "smoothed or published"),
             "rank_on": (self.rank_on in (None, "anomalies", "values"), "anomalies or values"),
             "types": (self.types == "jiangsu" or self.types in range(1, 31), "jiangsu, or 1 to 30"),
-            "lat_range": (_are(self.lat_range, number, 2, 2), "two latitudes"),
+            "lat_range": (_is_list_or_none(self.lat_range, number, 2, 2), "two latitudes"),
             "leads_h": (
-                _are(self.leads_h, number, 1, 100) and all(abs(lead) <= 8784 for lead in self.leads_h or ()),
+                _is_list_or_none(self.leads_h, number, 1, 100)
+                and all(abs(lead) <= _YEAR_H for lead in self.leads_h or ()),
                 "up to 100 numbers of hours, within a year",
             ),
             "period_h": (
-                self.period_h is None or (isinstance(self.period_h, number) and 0 < self.period_h <= 8784),
+                self.period_h is None or (isinstance(self.period_h, number) and 0 < self.period_h <= _YEAR_H),
                 "a number of hours, up to a year",
             ),
-            "fields": (_are(self.fields, str, 1, 500), "a list of names"),
-            "nests": (_are(self.nests, list | tuple, 1, 20), "up to 20 lists of four numbers"),
+            "fields": (_is_list_or_none(self.fields, str, 1, 500), "a list of names"),
+            "nests": (_is_list_or_none(self.nests, list | tuple, 1, 20), "up to 20 lists of four numbers"),
             "grid": (isinstance(self.grid, ProjectedGrid | None), "a ProjectedGrid, or in a file a table"),
         }
-        for name, (low, high) in _WHOLE.items():
+        for name, (low, high) in _RANGES.items():
             value = getattr(self, name)
             unset = value is None and name == "predictors_per_field"
             rules[name] = (

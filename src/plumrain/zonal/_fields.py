@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from plumrain_kernels._types import Floats
-from plumrain_kernels.constants import DRY_GAS_CONSTANT, GRAVITY, ZERO_CELSIUS
-from plumrain_kernels.thermodynamics import EPSILON
+from plumrain_kernels.constants import GRAVITY
+from plumrain_kernels.convergence.interpolation import COLUMN, ROW
+from plumrain_kernels.zonal import diagnostics
 
 from .._holdings import holds, levels_with
 from .._mesh import Mesh
@@ -17,18 +18,40 @@ from ..errors import InputError
 from ..io._grid.humidity import holds_humidity, specific_humidity
 from ..io._rain import is_precipitation
 from ._analysis import ProjectedGrid
+from ._elementwise import elementwise
+from ._sources import GridSource, as_grid
 
 #: Nearer to the equator, a geostrophic wind is formed with this Coriolis parameter (1/s).
 _LEAST_CORIOLIS = 2.5e-5
-_FLOW = ("eastward_moisture_flux", "northward_moisture_flux", "temperature_advection", "humidity_advection")
+#: The level that stands for the ground (hPa).
+_BOTTOM_HPA = 1000
+_THETA_SE_LEVELS_HPA = (850, 700, 500)
+#: The smoothed form adds these fields, at the level with humidity that is nearest to this one (hPa).
+_TRANSPORTS = (
+    "eastward_moisture_flux",
+    "northward_moisture_flux",
+    "temperature_advection",
+    "humidity_advection",
+)
+_TRANSPORT_LEVEL_HPA = 850
+
+_WINDS = ("eastward_wind", "northward_wind")
+_SURFACE_WINDS = ("eastward_wind_10m", "northward_wind_10m")
+_HUMIDITY_FORMS = ("specific_humidity", "relative_humidity", "dewpoint", "mixing_ratio")
 
 
-class _LackingError(InputError):
-    pass
+class _MissingFieldError(InputError):
+    """The grid lacks what a map needs. The message names that, like "height at 500 hPa"."""
+
+
+def _quantity_and_level(name: str) -> tuple[str, float | None]:
+    """Split a name like ``height_500`` into a quantity and a level (hPa), if it has one."""
+    match = re.fullmatch(r"(?P<quantity>.+?)_(?P<hpa>\d+(?:\.\d+)?)", name)
+    return (match["quantity"], float(match["hpa"])) if match else (name, None)
 
 
 class _Maps:
-    """Works out maps, by (time, row, column), on a grid's own nodes."""
+    """Works out maps in SI, by (time, row, column), on a grid's own nodes. Levels are in hPa."""
 
     def __init__(self, grid: xr.Dataset) -> None:
         self.mesh = Mesh(grid)
@@ -36,162 +59,246 @@ class _Maps:
             raise InputError("the fields have no times")
         self.grid = grid
 
-    def _arranged(self, field: xr.DataArray) -> Floats:
+    def _by_time_and_node(self, field: xr.DataArray) -> Floats:
         values = field.broadcast_like(self.grid["time"]).transpose("time", *self.mesh.dims).values
         return values.astype(np.float64)
 
+    def named(self, name: str) -> Floats:
+        """Give a map by its name: the grid's own if it has it, or else a derived one."""
+        quantity, hpa = (name, None) if name in self.grid else _quantity_and_level(name)
+        try:
+            return self.stored(quantity, hpa)
+        except _MissingFieldError:
+            derivation = _derivation_of(quantity, hpa)
+            if derivation is None:
+                raise
+            return derivation.compute(self) if hpa is None else derivation.compute(self, hpa)
+
     def stored(self, name: str, hpa: float | None = None) -> Floats:
-        field, pressure = self.grid.get(name), None if hpa is None else 100 * hpa
+        """Give one of the grid's own fields."""
+        field = self.grid.get(name)
+        pressure = None if hpa is None else 100 * hpa
         if (
             field is None
             or not holds(self.grid, name, pressure)
             or (pressure is not None and pressure not in field.coords.get("pressure", ()))
         ):
-            raise _LackingError(name.replace("_", " ") + f" at {hpa or 0:g} hPa" * (hpa is not None))
-        return self._arranged(field.sel(pressure=pressure) if "pressure" in field.dims else field)
-
-    def named(self, name: str) -> Floats:
-        level = re.fullmatch(r"(.+?)_(\d+(?:\.\d+)?)", name)
-        quantity, hpa = (level[1], float(level[2])) if level and name not in self.grid else (name, None)
-        try:
-            return self.stored(quantity, hpa)
-        except _LackingError:
-            derive: Callable[..., Floats] | None = getattr(self, f"_{quantity}", None)
-            if (
-                derive is None
-                or quantity[:1] == "_"
-                or (hpa is None) != (quantity in ("theta_se", "sea_level_pressure"))
-            ):
-                raise
-            return derive() if hpa is None else derive(hpa)
+            level = "" if hpa is None else f" at {hpa:g} hPa"
+            raise _MissingFieldError(name.replace("_", " ") + level)
+        return self._by_time_and_node(field.sel(pressure=pressure) if "pressure" in field.dims else field)
 
     def wind(self, hpa: float | None) -> tuple[Floats, Floats]:
-        suffix = "_10m" * (hpa is None)
-        return self.stored(f"eastward_wind{suffix}", hpa), self.stored(f"northward_wind{suffix}", hpa)
+        """Give u and v on a level, or for None at the surface."""
+        eastward, northward = _SURFACE_WINDS if hpa is None else _WINDS
+        return self.stored(eastward, hpa), self.stored(northward, hpa)
 
-    def carrying_wind(self, hpa: float) -> tuple[Floats, Floats]:
-        """Give the wind, or else the geostrophic wind."""
+    def wind_or_geostrophic(self, hpa: float) -> tuple[Floats, Floats]:
+        """Give the wind, or else ug = −(g/f) ∂z/∂y and vg = (g/f) ∂z/∂x."""
         try:
             return self.wind(hpa)
-        except _LackingError:
-            (east, north), f = self.mesh.gradient(self.stored("height", hpa)), self.mesh.nodes[..., 4]
-            f = np.copysign(np.maximum(abs(f), _LEAST_CORIOLIS), f)
-            return -GRAVITY / f * north, GRAVITY / f * east
+        except _MissingFieldError:
+            dz_dx, dz_dy = self.mesh.gradient(self.stored("height", hpa))
+            f = np.copysign(np.maximum(abs(self.mesh.coriolis), _LEAST_CORIOLIS), self.mesh.coriolis)
+            return -GRAVITY / f * dz_dy, GRAVITY / f * dz_dx
 
-    def _specific_humidity(self, hpa: float) -> Floats:
-        found = None
-        if 100 * hpa in self.grid.coords.get("pressure", ()) and holds_humidity(self.grid, 100 * hpa):
-            level = self.grid.sel(pressure=100 * hpa)
-            found = specific_humidity(level, level["pressure"])
-        if found is None:
-            raise _LackingError(f"humidity at {hpa:g} hPa")
-        return self._arranged(found)
+    def specific_humidity(self, hpa: float) -> Floats:
+        """Give q, from whichever form of humidity the level has."""
+        pressure = 100 * hpa
+        humidity = None
+        if pressure in self.grid.coords.get("pressure", ()) and holds_humidity(self.grid, pressure):
+            level = self.grid.sel(pressure=pressure)
+            humidity = specific_humidity(level, level["pressure"])
+        if humidity is None:
+            raise _MissingFieldError(f"humidity at {hpa:g} hPa")
+        return self._by_time_and_node(humidity)
 
-    def vapour(self, hpa: float) -> Floats:
-        """Give the vapour pressure (hPa)."""
-        humidity = np.maximum(self._specific_humidity(hpa), 1e-7)
-        return hpa * humidity / (EPSILON + (1 - EPSILON) * humidity)
-
-    def _relative_humidity(self, hpa: float) -> Floats:
-        celsius = self.stored("temperature", hpa) - ZERO_CELSIUS
-        return self.vapour(hpa) / (6.112 * np.exp(17.67 * celsius / (celsius + 243.5)))
-
-    def _dewpoint_depression(self, hpa: float) -> Floats:
-        logarithm = np.log(self.vapour(hpa) / 6.112)
-        return self.stored("temperature", hpa) - ZERO_CELSIUS - 243.5 * logarithm / (17.67 - logarithm)
-
-    def _theta_se(self) -> Floats:
-        """Sum Bolton's (1980) equivalent potential temperature over 850, 700 and 500 hPa."""
-        parts = []
-        for hpa in (850, 700, 500):
-            kelvins, vapour = self.stored("temperature", hpa), self.vapour(hpa)
-            ratio, lifted = (
-                EPSILON * vapour / (hpa - vapour),
-                2840 / (3.5 * np.log(kelvins) - np.log(vapour) - 4.805) + 55,
-            )
-            theta = kelvins * (1000 / hpa) ** (0.2854 * (1 - 0.28 * ratio))
-            parts.append(theta * np.exp((3376 / lifted - 2.54) * ratio * (1 + 0.81 * ratio)))
-        return np.array(sum(parts))
-
-    def _sea_level_pressure(self) -> Floats:
-        height = self.stored("height", 1000)
-        return 1e5 * np.exp(
-            GRAVITY * height / (DRY_GAS_CONSTANT * (self.stored("temperature", 1000) + 0.00325 * height))
+    def relative_humidity(self, hpa: float) -> Floats:
+        temperature = self.stored("temperature", hpa)
+        return elementwise(
+            diagnostics.relative_humidities, 100 * hpa, temperature, self.specific_humidity(hpa)
         )
 
-    def _divergence(self, hpa: float | None) -> Floats:
+    def dewpoint_depression(self, hpa: float) -> Floats:
+        humidity = self.specific_humidity(hpa)
+        return elementwise(
+            diagnostics.dewpoint_depressions, 100 * hpa, self.stored("temperature", hpa), humidity
+        )
+
+    def theta_e(self, hpa: float) -> Floats:
+        temperature = self.stored("temperature", hpa)
+        humidity = self.specific_humidity(hpa)
+        return elementwise(diagnostics.equivalent_potential_temperatures, 100 * hpa, temperature, humidity)
+
+    def theta_se(self) -> Floats:
+        """Give Dong et al.'s Σθse: the equivalent potential temperatures of three levels, summed."""
+        return np.sum([self.theta_e(hpa) for hpa in _THETA_SE_LEVELS_HPA], axis=0)
+
+    def sea_level_pressure(self) -> Floats:
+        height = self.stored("height", _BOTTOM_HPA)
+        temperature = self.stored("temperature", _BOTTOM_HPA)
+        pressure = np.full(height.shape, 100.0 * _BOTTOM_HPA)
+        return elementwise(diagnostics.sea_level_pressures, pressure, temperature, height)
+
+    def divergence(self, hpa: float | None) -> Floats:
         return self.mesh.divergence(*self.wind(hpa))
 
-    def _vorticity(self, hpa: float) -> Floats:
-        eastward, northward = self.wind(hpa)
-        return self.mesh.divergence(northward, -eastward)
+    def vorticity(self, hpa: float) -> Floats:
+        return self.mesh.vorticity(*self.wind(hpa))
 
-    def _omega(self, hpa: float) -> Floats:
-        """Integrate the divergence up from 1000 hPa, where the surface wind stands in if there is one."""
-        here, omega, above = self._divergence(hpa), np.zeros(1), hpa
-        levels = self.grid["pressure"].values / 100
-        surface = [None] * ("eastward_wind_10m" in self.grid and 1000 not in levels)
-        for level in [*np.sort(levels[(levels > hpa) & (levels <= 1000)]), *surface]:
+    def omega(self, hpa: float) -> Floats:
+        """Give ω = ∫ D dp from a level down to 1000 hPa, where ω is taken as zero, by the trapezoidal rule.
+
+        If the grid has no level there, the surface wind stands in. Below the lowest wind, D is held.
+        """
+        upper_divergence = self.divergence(hpa)
+        upper_hpa = hpa
+        grid_levels = self.grid["pressure"].values / 100
+        levels_below: list[float | None] = sorted(
+            grid_levels[(grid_levels > hpa) & (grid_levels <= _BOTTOM_HPA)]
+        )
+        if "eastward_wind_10m" in self.grid and _BOTTOM_HPA not in grid_levels:
+            levels_below.append(None)
+
+        omega = np.zeros_like(upper_divergence)
+        for level in levels_below:
             try:
-                lower = self._divergence(level)
-            except _LackingError:
+                lower_divergence = self.divergence(level)
+            except _MissingFieldError:
                 continue
-            lower = np.where(np.isnan(lower), here, lower)
-            omega, here, above = omega + 50 * (here + lower) * ((level or 1000) - above), lower, level or 1000
-        return omega + 100 * here * (1000 - above)
+            lower_divergence = np.where(np.isnan(lower_divergence), upper_divergence, lower_divergence)
+            lower_hpa = _BOTTOM_HPA if level is None else level
+            mean_divergence = (upper_divergence + lower_divergence) / 2
+            omega += 100 * mean_divergence * (lower_hpa - upper_hpa)
+            upper_divergence = lower_divergence
+            upper_hpa = lower_hpa
+        return omega + 100 * upper_divergence * (_BOTTOM_HPA - upper_hpa)
 
-    def _eastward_moisture_flux(self, hpa: float) -> Floats:
-        return self.carrying_wind(hpa)[0] * self._specific_humidity(hpa)
+    def eastward_moisture_flux(self, hpa: float) -> Floats:
+        u, _ = self.wind_or_geostrophic(hpa)
+        return u * self.specific_humidity(hpa)
 
-    def _northward_moisture_flux(self, hpa: float) -> Floats:
-        return self.carrying_wind(hpa)[1] * self._specific_humidity(hpa)
+    def northward_moisture_flux(self, hpa: float) -> Floats:
+        _, v = self.wind_or_geostrophic(hpa)
+        return v * self.specific_humidity(hpa)
 
     def advection(self, values: Floats, hpa: float) -> Floats:
-        (u, v), (east, north) = self.carrying_wind(hpa), self.mesh.gradient(values)
-        return -u * east - v * north
+        """Give −u ∂/∂x − v ∂/∂y of a map."""
+        u, v = self.wind_or_geostrophic(hpa)
+        d_dx, d_dy = self.mesh.gradient(values)
+        return -u * d_dx - v * d_dy
 
-    def _temperature_advection(self, hpa: float) -> Floats:
+    def temperature_advection(self, hpa: float) -> Floats:
         return self.advection(self.stored("temperature", hpa), hpa)
 
-    def _humidity_advection(self, hpa: float) -> Floats:
-        return self.advection(self._specific_humidity(hpa), hpa)
+    def humidity_advection(self, hpa: float) -> Floats:
+        return self.advection(self.specific_humidity(hpa), hpa)
+
+
+class _Derivation(NamedTuple):
+    """How to work out a quantity that a grid lacks."""
+
+    compute: Callable[..., Floats]
+    #: Every field that it may read. `may_read` relies on this.
+    inputs: tuple[str, ...]
+    #: For a quantity with no level of its own, the levels (hPa) of those inputs.
+    fixed_levels_hpa: tuple[float, ...] = ()
+
+
+_MOIST_AIR = (*_HUMIDITY_FORMS, "temperature")
+_MOTION = (*_WINDS, "height")
+_DERIVATIONS = {
+    "specific_humidity": _Derivation(_Maps.specific_humidity, _MOIST_AIR),
+    "relative_humidity": _Derivation(_Maps.relative_humidity, _MOIST_AIR),
+    "dewpoint_depression": _Derivation(_Maps.dewpoint_depression, _MOIST_AIR),
+    "theta_se": _Derivation(_Maps.theta_se, _MOIST_AIR, _THETA_SE_LEVELS_HPA),
+    "sea_level_pressure": _Derivation(_Maps.sea_level_pressure, ("height", "temperature"), (_BOTTOM_HPA,)),
+    "divergence": _Derivation(_Maps.divergence, _WINDS),
+    "vorticity": _Derivation(_Maps.vorticity, _WINDS),
+    "omega": _Derivation(_Maps.omega, (*_WINDS, *_SURFACE_WINDS)),
+    "eastward_moisture_flux": _Derivation(_Maps.eastward_moisture_flux, _MOTION + _MOIST_AIR),
+    "northward_moisture_flux": _Derivation(_Maps.northward_moisture_flux, _MOTION + _MOIST_AIR),
+    "temperature_advection": _Derivation(_Maps.temperature_advection, (*_MOTION, "temperature")),
+    "humidity_advection": _Derivation(_Maps.humidity_advection, _MOTION + _MOIST_AIR),
+}
+
+
+def _derivation_of(quantity: str, hpa: float | None) -> _Derivation | None:
+    """Give a quantity's derivation, if it has one and is asked for with a level just when it takes one."""
+    derivation = _DERIVATIONS.get(quantity)
+    if derivation is None:
+        return None
+    takes_level = not derivation.fixed_levels_hpa
+    return derivation if takes_level == (hpa is not None) else None
+
+
+def may_read_level(map_name: str, pressure: float) -> bool:
+    """Tell whether a named map could depend on a level (Pa), or for 0 on fields that have none."""
+    quantity, hpa = _quantity_and_level(map_name)
+    levels_hpa = [0.0] if hpa is None else [0.0, hpa]
+    if derivation := _derivation_of(quantity, hpa):
+        levels_hpa += derivation.fixed_levels_hpa
+    in_omega_layer = quantity == "omega" and hpa is not None and hpa < pressure / 100 <= _BOTTOM_HPA
+    return in_omega_layer or bool(np.isclose(pressure / 100, levels_hpa).any())
+
+
+def may_read(map_name: str, field: str, pressure: float) -> bool:
+    """Tell whether a named map could depend on a grid's field at a pressure (Pa; 0 if it has no level)."""
+    if field == map_name:
+        return True
+    if not may_read_level(map_name, pressure):
+        return False
+    quantity, hpa = _quantity_and_level(map_name)
+    if quantity == "omega" and pressure == 100 * _BOTTOM_HPA:
+        return True  # the surface wind is used only if no field at all has this level
+    derivation = _derivation_of(quantity, hpa)
+    return field == quantity or (derivation is not None and field in derivation.inputs)
 
 
 def available_fields(grid: xr.Dataset, derived: bool) -> list[str]:
     """Name every map of a grid that changes in time, but for precipitation; and the useful derived ones."""
-    names, humid = list[str](), list[float]()
+    names: list[str] = []
+    humid_levels: list[float] = []
     for name, field in grid.data_vars.items():
         if "time" in field.dims and not is_precipitation(field):
-            levels = [level / 100 for level in levels_with(grid, str(name))]
+            levels = [pressure / 100 for pressure in levels_with(grid, str(name))]
             names += [f"{name}_{hpa:g}" if hpa else str(name) for hpa in levels]
-            if name in ("specific_humidity", "relative_humidity", "dewpoint", "mixing_ratio"):
-                humid += filter(None, levels)
-    if derived and humid:
-        low, maps = (
-            min(humid, key=lambda hpa: abs(hpa - 850)),
-            _Maps(grid.thin(time=max(1, grid.sizes["time"] // 20))),
-        )
-        for name in [
-            *(f"relative_humidity_{hpa:g}" for hpa in humid),
-            *(f"{name}_{low:g}" for name in _FLOW),
-        ]:
+            if name in _HUMIDITY_FORMS:
+                humid_levels += [hpa for hpa in levels if hpa]
+    if derived and humid_levels:
+        transport_level = min(humid_levels, key=lambda hpa: abs(hpa - _TRANSPORT_LEVEL_HPA))
+        candidates = [f"relative_humidity_{hpa:g}" for hpa in humid_levels]
+        candidates += [f"{name}_{transport_level:g}" for name in _TRANSPORTS]
+        # About twenty of the times are enough to tell whether a field can be derived.
+        maps = _Maps(grid.thin(time=max(1, grid.sizes["time"] // 20)))
+        for name in candidates:
             try:
                 maps.named(name)
-                names.append(name)
-            except _LackingError:
-                pass
+            except _MissingFieldError:
+                continue
+            names.append(name)
     return list(dict.fromkeys(names))
 
 
+def _interpolator(mesh: Mesh, lat: Floats, lon: Floats) -> Callable[[Floats], Floats]:
+    """Give a function that takes maps (time, row, column) from a mesh to other positions."""
+    places = mesh.places(lat, lon)
+    nodes = places.round().astype(int)
+    if abs(places - nodes).max() < 0.01:
+        # The positions are nodes. Picking them keeps a NaN beside one from spreading to it.
+        _, columns = mesh.lat.shape
+        return lambda maps: maps[:, nodes[:, ROW], nodes[:, COLUMN] % columns].reshape(-1, *lat.shape)
+    return lambda maps: mesh.at(np.moveaxis(maps, 0, -1), places).T.reshape(-1, *lat.shape)
+
+
 def diagnostic_fields(
-    grid: xr.Dataset, names: Sequence[str], onto: ProjectedGrid | tuple[Any, Any] | None = None
+    grid: GridSource, names: Sequence[str], onto: ProjectedGrid | tuple[Any, Any] | None = None
 ) -> xr.Dataset:
     """Give named maps from a grid, in SI, working out those that it lacks.
 
     Parameters
     ----------
     grid
-        From ``plumrain.io.read_grid`` or `analyse`.
+        netCDF or GRIB files, a folder of them, or what ``plumrain.io.read_grid`` or `analyse` gives.
     names
         A field's name, followed by its level in hPa if it has levels, like ``height_500``. These are derived
         if need be: ``sea_level_pressure`` and ``theta_se``; and at a level ``specific_humidity``,
@@ -200,30 +307,22 @@ def diagnostic_fields(
     onto
         Interpolate to this grid, or to these latitudes and longitudes, each by (row, column).
     """
+    grid = as_grid(grid)
     maps = _Maps(grid)
-    mesh, dims, coordinates = (
-        maps.mesh,
-        maps.mesh.dims,
-        {name: grid[name].variable for name in ("lat", "lon")},
-    )
+    dims = maps.mesh.dims
+    coordinates = {"lat": grid["lat"].variable, "lon": grid["lon"].variable}
+    interpolate = None
     if onto is not None:
         lat, lon = onto.positions() if isinstance(onto, ProjectedGrid) else map(np.asarray, onto)
-        dims, places = ("y", "x"), mesh.places(lat, lon)
+        interpolate = _interpolator(maps.mesh, lat, lon)
+        dims = ("y", "x")
         coordinates = {"lat": xr.Variable(dims, lat), "lon": xr.Variable(dims, lon)}
-        nodes = places.round().astype(int)
-        on_nodes = abs(places - nodes).max() < 0.01
-
-    def placed(values: Floats) -> Floats:
-        if onto is None:
-            return values
-        if on_nodes:  # so that a blank beside a node cannot spread to it
-            return values[:, nodes[:, 1], nodes[:, 0] % values.shape[2]].reshape(-1, *lat.shape)
-        return mesh.at(np.moveaxis(values, 0, -1), places).T.reshape(-1, *lat.shape)
 
     variables = {}
     for name in names:
         try:
-            variables[name] = (("time", *dims), placed(maps.named(name)))
-        except _LackingError as error:
+            values = maps.named(name)
+        except _MissingFieldError as error:
             raise InputError(f"the field {name} cannot be had: the input has no {error}") from None
+        variables[name] = (("time", *dims), interpolate(values) if interpolate else values)
     return xr.Dataset(variables, coordinates | {"time": grid["time"].variable})

@@ -1,94 +1,210 @@
 """Fit a zone-rain model."""
 
 import dataclasses
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels._types import Flags, Floats, Integers
 
 from .._files import PathLike
-from .._kinds import require
 from .._model_file import plain
 from ..errors import InputError
-from ..io import Soundings
 from ..screening import Equations
 from ._configuration import Configuration, load_configuration
 from ._fields import available_fields
 from ._forecast import between
-from ._model import Types, ZonalModel, predictand
-from ._predictors import Predictor, layout_for, needed_for, ranked, type_predictors, values_of
+from ._model import POOLED, TYPE_NUMBERS, Types, ZonalModel, predictand
+from ._predictors import Position, Predictor, layout_for, needed_for, ranked, type_predictors, values_of
 from ._regression import POWERS, equations_for
-from ._types import cluster_centres
-from ._zones import hours, stamped, usual_leads, usual_step, zone_means
+from ._sources import FieldsSource, RainSource, as_fields, as_rain
+from ._types import JIANGSU_TYPES, cluster_centres
+from ._zones import hours, period_totals, usual_leads, usual_step, zone_means
 
-LEAST_CASES, MOST_PREDICTORS = 20, 4000
+LEAST_CASES = 20
+MOST_PREDICTORS = 4000
+#: The candidates from each field, by default. Dong et al. take 12.
+_PREDICTORS_PER_FIELD = {"smoothed": 16, "published": 12}
+_RANK_ON = {"smoothed": "anomalies", "published": "values"}
+#: A change over the day before has this weight in the ridge regression, so that it is shrunk more.
+_CHANGE_WEIGHT = 0.5
+#: A field that was not asked for by name must have this share of the cases of the fullest field.
+_LEAST_COVERAGE = 0.8
+_METRES_PER_DECAMETRE = 10.0
 
 
-def _centre(rain: xr.DataArray, zones: xr.DataArray) -> tuple[float, float] | None:
+class _Sample(NamedTuple):
+    """The predictors of the training times."""
+
+    predictors: list[Predictor]
+    #: By (time, predictor), less the mean and over the spread. What is unknown is 0.
+    values: Floats
+    mean: Floats
+    spread: Floats
+
+
+class _Solution(NamedTuple):
+    """The equations of every lead and type."""
+
+    #: Each equation's coefficients, by its name, with the constant first.
+    equations: dict[str, Floats]
+    #: By (lead, type, zone).
+    offset: Floats
+    gain: Floats
+    #: The types that have too few cases for equations of their own, at some lead.
+    pooled_types: set[int]
+
+
+def _rain_centre(rain: xr.DataArray, zone_rain: xr.DataArray) -> Position | None:
+    """Give the middle of the zones, at the mean longitude of the places with data; None if they have none."""
     if "lon" not in rain.coords:
         return None
     measured = rain.notnull().any("time")
-    east = np.exp(1j * np.radians(rain["lon"].broadcast_like(measured).where(measured, drop=True).values))
-    return float(zones["lat"].mean()), float(np.degrees(np.angle(np.nanmean(east))))
+    lon = rain["lon"].broadcast_like(measured).where(measured, drop=True).values
+    # A mean of directions, since the longitudes may straddle a jump of 360°.
+    mean_lon = np.degrees(np.angle(np.nanmean(np.exp(1j * np.radians(lon)))))
+    return Position(float(zone_rain["lat"].mean()), float(mean_lon))
 
 
-def _candidates(expansions: dict[str, xr.Dataset], rows: Any, choices: Configuration) -> list[Predictor]:
-    smoothed, found = choices.form == "smoothed", list[Predictor]()
-    count = choices.predictors_per_field or (16 if smoothed else 12)
+def _usual_period(field_times: NDArray[np.datetime64], rain_times: NDArray[np.datetime64]) -> float:
+    """Give the rain's step (h); or if that is under 6 h, enough steps to span the fields', of 6 to 24 h."""
+    rain_step = usual_step(rain_times)
+    least_period = rain_step if rain_step >= 6 else np.clip(usual_step(field_times), 6, 24)
+    return float(rain_step * np.ceil(least_period / rain_step))
+
+
+def _observed_rain(
+    zone_rain: xr.DataArray,
+    time: NDArray[np.datetime64],
+    leads_h: Floats,
+    period_h: float,
+    start: Any,
+    end: Any,
+) -> Floats:
+    """Give the rain by (lead, time, zone), NaN wherever it or its fields are outside the span."""
+    stamps = np.array([time + hours(lead) for lead in leads_h])
+    observed = np.array([period_totals(zone_rain, lead_stamps, period_h) for lead_stamps in stamps])
+    observed[~(between(stamps, start, end) & between(time, start, end))] = np.nan
+    return observed
+
+
+def _span(times: NDArray[np.datetime64]) -> str:
+    return f"{times.min().astype('datetime64[m]')} to {times.max().astype('datetime64[m]')}"
+
+
+def _complete_times(expansion: xr.Dataset) -> Flags:
+    """Tell at which times a field has no gap."""
+    return ~np.isnan(expansion["coefficient"].values).any(axis=1)
+
+
+def _patchy_fields(expansions: dict[str, xr.Dataset], has_rain: Flags) -> list[str]:
+    """Name the fields whose gaps would cost too many of the cases."""
+    cases = {name: (_complete_times(expansion) & has_rain).sum() for name, expansion in expansions.items()}
+    return [name for name, count in cases.items() if count < _LEAST_COVERAGE * max(cases.values())]
+
+
+def _candidates(
+    expansions: dict[str, xr.Dataset], training: Flags, choices: Configuration
+) -> list[Predictor]:
+    """Give each field's leading terms and, in the smoothed form, the changes of the first half of them."""
+    count = choices.predictors_per_field or _PREDICTORS_PER_FIELD[choices.form]
+    rank_on = choices.rank_on or _RANK_ON[choices.form]
+    candidates: list[Predictor] = []
     for name, expansion in expansions.items():
-        best = ranked(
-            name, expansion.isel(time=rows), count, choices.rank_on or ("anomalies" if smoothed else "values")
-        )
-        found += best + [one._replace(change=True) for one in best[: count // 2 * smoothed]]
-    if len(found) > MOST_PREDICTORS:
+        leading = ranked(name, expansion.isel(time=training), count, rank_on)
+        candidates += leading
+        if choices.form == "smoothed":
+            candidates += [predictor._replace(change=True) for predictor in leading[: count // 2]]
+    if len(candidates) > MOST_PREDICTORS:
         raise InputError(
-            f"{len(found):,} predictors are over the limit of {MOST_PREDICTORS:,}; name fewer fields"
+            f"{len(candidates):,} predictors are over the limit of {MOST_PREDICTORS:,}; name fewer fields"
         )
-    return found
+    return candidates
 
 
-def _types(expansions: dict[str, xr.Dataset], rows: Any, choices: Configuration, nests: int) -> Types | None:
+def _fit_types(
+    expansions: dict[str, xr.Dataset], training: Flags, choices: Configuration, nests: int
+) -> Types | None:
+    """Give the rules or clusters that tell the circulation type; None if there is only one type."""
     if choices.types == 1:
         return None
     if choices.types == "jiangsu":
         if "height_500" not in expansions:
             raise InputError("the paper's types need the field height_500")
-        return Types("height_500", None, np.full(4, 10.0))
+        return Types("height_500", centres=None, scale=np.full(TYPE_NUMBERS, _METRES_PER_DECAMETRE))
     field = "height_500" if "height_500" in expansions else next(iter(expansions))
-    values = values_of(type_predictors(field, nests), expansions)[rows]
+    values = values_of(type_predictors(field, nests), expansions)[training]
     scale = np.where(values.std(axis=0) > 0, values.std(axis=0), 1)
     return Types(field, cluster_centres(values / scale, min(int(choices.types), len(values))), scale)
 
 
-def _complete(expansions: dict[str, xr.Dataset], paired: Any, optional: bool, notes: list[str]) -> Any:
-    """Leave out an optional field that would cost over a fifth of the cases; give the times that remain."""
-    whole = {name: ~np.isnan(one["coefficient"].values).any(axis=1) for name, one in expansions.items()}
-    most = max((own & paired).sum() for own in whole.values())
-    for name, own in whole.items():
-        if optional and (own & paired).sum() < 0.8 * most:
-            notes.append(f"The field {name} has too many gaps, and is left out.")
-            del expansions[name]
-    return paired & np.all([whole[name] for name in expansions], axis=0)
-
-
-def _standardised(
-    values: Floats, candidates: list[Predictor]
-) -> tuple[list[Predictor], Floats, Floats, Floats]:
-    """Keep the predictors that vary and are mostly known; give them, their values, means and spreads."""
+def _standardised(values: Floats, candidates: list[Predictor]) -> _Sample:
+    """Keep the predictors that are mostly known and that vary by more than rounding, and standardise them."""
     kept = np.isnan(values).mean(axis=0) < 0.5
     kept[kept] = np.nanstd(values[:, kept], axis=0) > 1e-12 * abs(np.nanmean(values[:, kept], axis=0))
     if not kept.any():
         raise InputError("no field changes from time to time")
-    center, scale = np.nanmean(values[:, kept], axis=0), np.nanstd(values[:, kept], axis=0)
-    chosen = [one for one, keep in zip(candidates, kept, strict=True) if keep]
-    return chosen, np.nan_to_num((values[:, kept] - center) / scale), center, scale
+    values = values[:, kept]
+    mean = np.nanmean(values, axis=0)
+    spread = np.nanstd(values, axis=0)
+    predictors = [candidate for candidate, keep in zip(candidates, kept, strict=True) if keep]
+    return _Sample(predictors, np.nan_to_num((values - mean) / spread), mean, spread)
+
+
+def _solve(
+    sample: _Sample,
+    observed: Floats,
+    leads_h: Floats,
+    case_types: Integers,
+    type_count: int,
+    coefficients: int,
+    choices: Configuration,
+) -> _Solution:
+    """Fit the rain (lead, time, zone): for each lead, pooled and then for each type that has enough cases."""
+    weights = np.array([_CHANGE_WEIGHT if predictor.change else 1.0 for predictor in sample.predictors])
+    shape = (leads_h.size, type_count + 1, choices.zones)
+    solution = _Solution(equations={}, offset=np.zeros(shape), gain=np.ones(shape), pooled_types=set())
+    for lead, lead_h in enumerate(leads_h):
+        has_rain = ~np.isnan(observed[lead]).any(axis=1)
+        for circulation_type in (POOLED, *range(1, type_count + 1)):
+            cases = has_rain if circulation_type == POOLED else has_rain & (case_types == circulation_type)
+            if circulation_type != POOLED and cases.sum() < choices.least_cases:
+                solution.pooled_types.add(circulation_type)
+                continue
+            fitted = equations_for(
+                sample.values[cases],
+                weights,
+                observed[lead, cases],
+                choices.form,
+                coefficients,
+                choices.max_terms,
+            )
+            solution.offset[lead, circulation_type] = fitted.offset
+            solution.gain[lead, circulation_type] = fitted.gain
+            for order, equation in enumerate(fitted.table):
+                solution.equations[predictand(float(lead_h), circulation_type, order)] = equation
+    return solution
+
+
+def _without_unused(sample: _Sample, equations: dict[str, Floats]) -> tuple[list[Predictor], Equations]:
+    """Drop the predictors that no equation took. The first always stays, so that there is one."""
+    table = np.array(list(equations.values()))
+    used = np.count_nonzero(table[:, 1:], axis=0) > 0
+    used[0] = True
+    predictors = [predictor for predictor, is_used in zip(sample.predictors, used, strict=True) if is_used]
+    names = tuple(predictor.name for predictor in predictors)
+    degree = 1
+    used_table = table[:, np.append(True, used)].copy()
+    return predictors, Equations(
+        names, tuple(equations), degree, sample.mean[used], sample.spread[used], used_table
+    )
 
 
 def fit(
-    fields: xr.Dataset | Soundings,
-    rain: xr.DataArray,
+    fields: FieldsSource,
+    rain: RainSource,
     configuration: Configuration | PathLike | None = None,
     *,
     start: Any = None,
@@ -99,117 +215,101 @@ def fit(
     Parameters
     ----------
     fields
-        From ``plumrain.io.read_grid`` with ``others=True``; or soundings, if the configuration has a grid.
+        A grid: its files, or what ``plumrain.io.read_grid`` gives with ``others=True``. Or soundings, as
+        for `analyse`, if the configuration has a grid.
     rain
-        From ``plumrain.io.read_rain``.
+        As for `zone_means`.
     configuration
         As for `load_configuration`.
     start, end
         Use only cases whose fields and rain are both stamped within these times.
     """
-    require(fields, xr.Dataset | Soundings, "fields", "io.read_grid or io.read_soundings")
-    choices, notes = load_configuration(configuration), list[str]()
-    zones = zone_means(rain, choices.zones, choices.lat_range)
-    if empty := zones["zone"].values[zones["places"] == 0].tolist():
+    fields = as_fields(fields)
+    choices = load_configuration(configuration)
+    rain = as_rain(rain)
+    notes = []
+    zone_rain = zone_means(rain, choices.zones, choices.lat_range)
+    if empty := zone_rain["zone"].values[zone_rain["places"] == 0].tolist():
         notes.append(f"These zones hold no measurement, and are interpolated: {', '.join(map(str, empty))}.")
-    layout = layout_for(fields, choices, _centre(rain, zones))
-    grid, step = layout.gridded(fields), usual_step(zones["time"].values)
-    time = grid["time"].values
-    period = choices.period_h or step * np.ceil(
-        (step if step >= 6 else np.clip(usual_step(time), 6, 24)) / step
-    )
-    leads = np.unique(
-        np.asarray(choices.leads_h or usual_leads(time, zones["time"].values, period), np.float64)
-    )
+    layout = layout_for(fields, choices, _rain_centre(rain, zone_rain))
+    grid = layout.gridded(fields)
 
-    # The rain by (lead, time, zone), blank wherever it or its fields are outside the span.
-    stamps = [time + hours(lead) for lead in leads]
-    observed = np.array([stamped(zones, own, period) for own in stamps])
-    observed[~(between(np.array(stamps), start, end) & between(time, start, end))] = np.nan
-    paired = ~np.isnan(observed).any(axis=2)
-    if paired.sum(axis=1).min() < LEAST_CASES:
-        spans = (
-            f"{own.min().astype('datetime64[m]')} to {own.max().astype('datetime64[m]')}"
-            for own in (time, zones["time"].values)
-        )
+    # Pair each time of the fields with the rain at each lead.
+    time = grid["time"].values
+    rain_times = zone_rain["time"].values
+    period_h = choices.period_h or _usual_period(time, rain_times)
+    leads_h = np.unique(np.asarray(choices.leads_h or usual_leads(time, rain_times, period_h), np.float64))
+    observed = _observed_rain(zone_rain, time, leads_h, period_h, start, end)
+    paired: Any = ~np.isnan(observed).any(axis=2)  # by (lead, time)
+    if (fewest := paired.sum(axis=1).min()) < LEAST_CASES:
         raise InputError(
-            f"{paired.sum(axis=1).min()} times have both fields and rain, and a fit needs {LEAST_CASES}: the "
-            "fields are from {}, and the rain from {}".format(*spans)
+            f"{fewest} times have both fields and rain, and a fit needs {LEAST_CASES}: the fields are from "
+            f"{_span(time)}, and the rain from {_span(rain_times)}"
         )
+
+    # Expand the fields at those times, and the day before.
     needed = needed_for(time[paired.any(axis=0)], time)
-    grid, time, observed, paired = (
-        grid.isel(time=needed),
-        time[needed],
-        observed[:, needed],
-        paired[:, needed],
-    )
-    if not (names := choices.fields or available_fields(grid, choices.form == "smoothed")):
+    grid = grid.isel(time=needed)
+    has_rain = paired.any(axis=0)[needed]
+    names = choices.fields or available_fields(grid, derived=choices.form == "smoothed")
+    if not names:
         raise InputError("the fields hold nothing but precipitation")
     expansions = layout.expansions(grid, names)
-    rows = _complete(expansions, paired.any(axis=0), choices.fields is None, notes)
-    if (paired := paired[:, rows]).sum(axis=1).min() < LEAST_CASES:
+    if choices.fields is None:
+        for name in _patchy_fields(expansions, has_rain):
+            notes.append(f"The field {name} has too many gaps, and is left out.")
+            del expansions[name]
+
+    # The training times have rain at some lead, and no gap in any field.
+    training = has_rain & np.all([_complete_times(expansion) for expansion in expansions.values()], axis=0)
+    time = time[needed][training]
+    observed = observed[:, needed][:, training]
+    paired = paired[:, needed][:, training]
+    if paired.sum(axis=1).min() < LEAST_CASES:
         raise InputError(
             f"under {LEAST_CASES} times have rain and every field without a gap on the working grid"
         )
-    candidates, types = (
-        _candidates(expansions, rows, choices),
-        _types(expansions, rows, choices, len(layout.nests)),
-    )
-    predictors, values, center, scale = _standardised(values_of(candidates, expansions)[rows], candidates)
-    kinds = types.of(expansions, len(layout.nests))[rows] if types else np.zeros(rows.sum(), int)
-    count = 0 if types is None else 6 if types.centres is None else len(types.centres)
 
-    weights, coefficients = (
-        np.array([0.5 if one.change else 1.0 for one in predictors]),
-        min(choices.coefficients, choices.zones),
-    )
-    shape, solved, pooled = (leads.size, count + 1, choices.zones), dict[str, Floats](), set()
-    offset, gain, observed = np.zeros(shape), np.ones(shape), observed[:, rows]
-    for place, kind in np.ndindex(shape[:2]):
-        cases = paired[place] & ((kinds == kind) | (kind == 0))
-        if kind and cases.sum() < choices.least_cases:
-            pooled.add(kind)
-            continue
-        found, offset[place, kind], gain[place, kind] = equations_for(
-            values[cases], weights, observed[place, cases], choices.form, coefficients, choices.max_terms
-        )
-        solved |= {predictand(float(leads[place]), kind, order): row for order, row in enumerate(found)}
-    if pooled:
-        notes.append(f"The types {sorted(pooled)} have under {choices.least_cases} cases, and are pooled.")
+    candidates = _candidates(expansions, training, choices)
+    types = _fit_types(expansions, training, choices, len(layout.nests))
+    sample = _standardised(values_of(candidates, expansions)[training], candidates)
+    if types is None:
+        type_count = 0
+        case_types = np.full(time.size, POOLED)
+    else:
+        type_count = JIANGSU_TYPES if types.centres is None else len(types.centres)
+        case_types = types.of(expansions, len(layout.nests))[training]
 
-    table = np.array(list(solved.values()))
-    used = table[:, 1:].any(axis=0) | (np.arange(len(predictors)) == 0)
-    predictors = [one for one, use in zip(predictors, used, strict=True) if use]
-    equations = Equations(
-        tuple(one.name for one in predictors),
-        tuple(solved),
-        1,
-        center[used],
-        scale[used],
-        table[:, np.append(True, used)].copy(),
+    coefficients = min(choices.coefficients, choices.zones)
+    solution = _solve(sample, observed, leads_h, case_types, type_count, coefficients, choices)
+    if pooled := sorted(solution.pooled_types):
+        notes.append(f"The types {pooled} have under {choices.least_cases} cases, and are pooled.")
+    predictors, equations = _without_unused(sample, solution.equations)
+
+    last_stamp = max(
+        time[cases].max() + hours(max(lead, 0)) for lead, cases in zip(leads_h, paired, strict=True)
     )
-    last = max(time[rows][own].max() + hours(max(lead, 0)) for lead, own in zip(leads, paired, strict=True))
-    training = {
-        "first": f"{time[rows].min().astype('datetime64[s]')}Z",
-        "last": f"{last.astype('datetime64[s]')}Z",
+    record = {
+        "first": f"{time.min().astype('datetime64[s]')}Z",
+        "last": f"{last_stamp.astype('datetime64[s]')}Z",
         "cases": paired.sum(axis=1),
-        "cases_by_type": np.bincount(kinds, minlength=count + 1)[1:],
+        "cases_by_type": np.bincount(case_types, minlength=type_count + 1)[1:],
         "fields": list(expansions),
         "configuration": dataclasses.asdict(choices),
         "notes": notes,
     }
     return ZonalModel(
-        leads,
-        float(period),
-        (float(zones.attrs["north"]), float(zones.attrs["south"])),
-        coefficients,
-        layout,
-        predictors,
-        types,
-        equations,
-        POWERS[choices.form],
-        offset,
-        gain,
-        np.nanmean(observed, axis=1),
-        plain(training),
+        leads_h=leads_h,
+        period_h=float(period_h),
+        lat_range=(float(zone_rain.attrs["north"]), float(zone_rain.attrs["south"])),
+        coefficients=coefficients,
+        layout=layout,
+        predictors=predictors,
+        types=types,
+        equations=equations,
+        power=POWERS[choices.form],
+        offset=solution.offset,
+        gain=solution.gain,
+        climatology=np.nanmean(observed, axis=1),
+        training=plain(record),
     )

@@ -12,14 +12,14 @@ from plumrain_kernels._types import Codes, Flags, Floats, Integers
 
 from .._files import PathLike
 from .._inputs import as_time
-from .._kinds import require
 from .._lazy import by_windows, is_lazy
 from .._results import describe, describe_status, labelled
 from ..errors import InputError
 from ..io import Soundings
 from ._chebyshev import basis
-from ._model import ZonalModel, load_model, predictand
+from ._model import POOLED, ZonalModel, load_model, predictand
 from ._predictors import needed_for, values_of
+from ._sources import FieldsSource, as_fields
 from ._zones import hours, zone_middles
 
 
@@ -70,81 +70,87 @@ def predictor_values(
     grid = model.layout.gridded(fields)
     time = _times_within(grid, start, end)
     grid = grid.isel(time=needed_for(time, grid["time"].values))
-    expansions = model.layout.expansions(grid, [one.field for one in model._all_predictors])
+    expansions = model.layout.expansions(grid, [predictor.field for predictor in model._all_predictors])
     return time, values_of(model._all_predictors, expansions)[np.isin(grid["time"].values, time)]
 
 
 def rain_from(model: ZonalModel, values: Floats) -> tuple[Codes, Integers, Floats]:
-    """Give the status, the type and the rain (case, lead, zone) from rows of `predictor_values`."""
-    values, typing = np.split(values, [len(model.predictors)], axis=1)
-    kinds = model.types.of_values(typing) if model.types else np.ones(len(values), int)
-    lacking = np.isnan(values) & [one.change for one in model.predictors]
-    solved = model.equations.evaluate(np.where(lacking, model.equations.center, values))
-    column = {name: place for place, name in enumerate(model.equations.predictands)}
-    shapes = basis(model.gain.shape[2], model.coefficients)
+    """Give the status, the type and the rain (case, lead, zone) from rows of `predictor_values`.
+
+    The equations give the coefficients y_L of the profile R = Σ y_L φL, equation (1) of Dong et al.
+    """
+    values, type_values = np.split(values, [len(model.predictors)], axis=1)
+    types = model.types.of_values(type_values) if model.types else np.ones(len(values), int)
+    unknown_change = np.isnan(values) & [predictor.change for predictor in model.predictors]
+    coefficients = model.equations.evaluate(np.where(unknown_change, model.equations.center, values))
+    column_of = {name: column for column, name in enumerate(model.equations.predictands)}
+    polynomials = basis(model._zones, model.coefficients)
+    orders = range(model.coefficients)
+
     rain = np.full((len(values), *model.climatology.shape), np.nan)
-    for kind in np.unique(kinds[kinds > 0]):
-        rows = solved[cases := kinds == kind]
-        for place, lead in enumerate(model.leads_h):
-            own = kind if all(predictand(lead, kind, order) in column for order in range(len(shapes))) else 0
+    for circulation_type in np.unique(types[types > 0]):
+        cases = types == circulation_type
+        case_coefficients = coefficients[cases]
+        for lead, lead_h in enumerate(model.leads_h):
+            has_equations = all(predictand(lead_h, circulation_type, order) in column_of for order in orders)
+            fitted_type = circulation_type if has_equations else POOLED
+            columns = [column_of[predictand(lead_h, fitted_type, order)] for order in orders]
             # Not a matrix product, whose rounding would depend on how many cases come together.
-            profile = sum(
-                rows[:, [column[predictand(lead, own, order)]]] * shape for order, shape in enumerate(shapes)
-            )
-            rain[cases, place] = (
-                model.offset[place, own] + model.gain[place, own] * np.maximum(profile, 0) ** model.power
-            )
+            profile = sum(case_coefficients[:, [columns[order]]] * polynomials[order] for order in orders)
+            raised = np.maximum(profile, 0) ** model.power
+            rain[cases, lead] = model.offset[lead, fitted_type] + model.gain[lead, fitted_type] * raised
+
     missing = np.isnan(rain).any(axis=(1, 2))
-    status = np.select(
-        [missing, lacking.any(axis=1)], [ZonalStatus.MISSING_FIELD, ZonalStatus.NO_PREVIOUS_MAP]
-    )
     rain[missing] = np.nan
-    return status.astype(np.int8), kinds, np.maximum(rain, 0)
+    status = np.select(
+        [missing, unknown_change.any(axis=1)],
+        [ZonalStatus.MISSING_FIELD, ZonalStatus.NO_PREVIOUS_MAP],
+        ZonalStatus.OK,
+    )
+    return status.astype(np.int8), types, np.maximum(rain, 0)
 
 
 def as_dataset(
-    model: ZonalModel, time: NDArray[np.datetime64], status: Any, kinds: Any, rain: Any
+    model: ZonalModel, time: NDArray[np.datetime64], status: Any, types: Any, rain: Any
 ) -> xr.Dataset:
     """Label what `rain_from` gives, which may have members before the times."""
-    dims, zones = ("member", "time")[-status.ndim :], model.gain.shape[2]
+    dims = ("time",) if status.ndim == 1 else ("member", "time")
     variables = {
         "status": (dims, status),
-        "type": (dims, kinds),
+        "type": (dims, types),
         "rain_mm": ((*dims, "lead_h", "zone"), rain),
     }
     coordinates = {
         "time": time,
         "lead_h": model.leads_h,
-        "zone": np.arange(1, zones + 1),
-        "lat": ("zone", zone_middles(*model.lat_range, zones)),
+        "zone": np.arange(1, model._zones + 1),
+        "lat": ("zone", zone_middles(*model.lat_range, model._zones)),
         "valid_time": (("time", "lead_h"), time[:, None] + [hours(lead) for lead in model.leads_h]),
     }
-    return labelled(
-        xr.Dataset(variables, coordinates, {"alignment": model.alignment}), _LABELS, period_h=model.period_h
-    )
+    result = xr.Dataset(variables, coordinates, {"alignment": model.alignment})
+    return labelled(result, _LABELS, period_h=model.period_h)
 
 
-def _deferred(model: ZonalModel, grid: xr.Dataset, start: Any, end: Any) -> xr.Dataset:
+def _lazy_forecast(model: ZonalModel, grid: xr.Dataset, start: Any, end: Any) -> xr.Dataset:
     time = _times_within(grid, start, end)
-    kinds = {
+    shapes_and_types = {
         "status": ((), np.int8),
         "type": ((), np.int64),
         "rain_mm": (model.climatology.shape, np.float64),
     }
-    found = by_windows(functools.partial(forecast, model=model), grid, time, needed_for, kinds)
-    return as_dataset(model, time, *found.values())
+    arrays = by_windows(functools.partial(forecast, model=model), grid, time, needed_for, shapes_and_types)
+    return as_dataset(model, time, arrays["status"], arrays["type"], arrays["rain_mm"])
 
 
 def forecast(
-    fields: xr.Dataset | Soundings, model: ZonalModel | PathLike, *, start: Any = None, end: Any = None
+    fields: FieldsSource, model: ZonalModel | PathLike, *, start: Any = None, end: Any = None
 ) -> xr.Dataset:
     """Forecast each zone's rain from every time of the fields, using that time's maps and the day before's.
 
     Parameters
     ----------
     fields
-        From ``plumrain.io.read_grid`` with ``others=True``, on any grid that covers the model's, or
-        soundings.
+        As for `fit`: any grid that covers the model's, or soundings.
     model
         From `fit`, or its file.
     start, end
@@ -155,9 +161,9 @@ def forecast(
     xarray.Dataset
         ``rain_mm`` by ``time``, ``lead_h`` and ``zone``; and by ``time``, the ``status`` and the ``type``.
     """
-    require(fields, xr.Dataset | Soundings, "fields", "io.read_grid or io.read_soundings")
+    fields = as_fields(fields)
     model = load_model(model)
     if is_lazy(fields):
-        return _deferred(model, model.layout.gridded(fields), start, end)
+        return _lazy_forecast(model, model.layout.gridded(fields), start, end)
     time, values = predictor_values(model, fields, start, end)
     return as_dataset(model, time, *rain_from(model, values))

@@ -20,23 +20,34 @@ def leading_terms(
     """Give each field's leading terms by time, and the first field's first whole map."""
     layout = layout_for(source, choices, None)
     grid = layout.gridded(source)
-    expansions = layout.expansions(grid, names or choices.fields or available_fields(grid, False))
-    whole = {name: one["coefficient"].notnull().all("term").values for name, one in expansions.items()}
-    if blank := [name for name, times in whole.items() if not times.any()]:
-        message = f"these fields always have a gap on the working grid: {', '.join(blank)}"
-        if names or choices.fields or len(blank) == len(whole):
+    chosen_fields = names or choices.fields
+    expansions = layout.expansions(grid, chosen_fields or available_fields(grid, derived=False))
+    complete = {
+        name: expansion["coefficient"].notnull().all("term").values for name, expansion in expansions.items()
+    }
+    never_complete = [name for name, times in complete.items() if not times.any()]
+    if never_complete:
+        message = f"these fields always have a gap on the working grid: {', '.join(never_complete)}"
+        if chosen_fields or len(never_complete) == len(expansions):
             raise InputError(message)
         warn(f"{message}; left out")
-        expansions = {name: one for name, one in expansions.items() if name not in blank}
-    rank_on = choices.rank_on or (
-        "values" if choices.form == "published" or grid.sizes["time"] < 3 else "anomalies"
-    )
+        expansions = {name: expansion for name, expansion in expansions.items() if name not in never_complete}
+
+    # Anomalies need a few times to vary over.
+    by_values = choices.form == "published" or grid.sizes["time"] < 3
+    rank_on = choices.rank_on or ("values" if by_values else "anomalies")
     predictors = [
-        one for name, expansion in expansions.items() for one in ranked(name, expansion, count, rank_on)
+        predictor
+        for name, expansion in expansions.items()
+        for predictor in ranked(name, expansion, count, rank_on)
     ]
     label = describe("coefficient of whole-number polynomials, in the field's SI unit")
-    variables = {"coefficient": (("time", "term"), values_of(predictors, expansions), label)}
-    result = xr.Dataset(variables, {"time": grid["time"].values, "term": [one.name for one in predictors]})
-    name = next(iter(expansions))
-    first = diagnostic_fields(grid.isel(time=[np.argmax(whole[name])]), [name], (layout.lat, layout.lon))
-    return result, first[name][0]
+    terms = xr.Dataset(
+        {"coefficient": (("time", "term"), values_of(predictors, expansions), label)},
+        {"time": grid["time"].values, "term": [predictor.name for predictor in predictors]},
+    )
+
+    first_field = next(iter(expansions))
+    first_complete = grid.isel(time=[np.argmax(complete[first_field])])
+    maps = diagnostic_fields(first_complete, [first_field], (layout.lat, layout.lon))
+    return terms, maps[first_field].isel(time=0)

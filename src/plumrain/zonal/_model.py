@@ -1,6 +1,7 @@
 """A fitted zone-rain model: storing it, and reading its equations."""
 
 import dataclasses
+import os
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from plumrain_kernels.zonal import Nests
 
 from .. import _model_file
 from .._files import PathLike
+from .._kinds import require
 from .._model_file import stored_array
 from ..screening import Equations
 from ._chebyshev import basis, checked_nests, kernel_nests
@@ -19,6 +21,10 @@ from ._predictors import ORDERS, Layout, Predictor, type_predictors, values_of
 from ._types import jiangsu_type, nearest
 
 _KIND = "zonal"
+#: In place of a type, this stands for the equations that were fitted to all types together.
+POOLED = 0
+#: How many coefficients tell the type.
+TYPE_NUMBERS = 4
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -40,9 +46,10 @@ class Types:
         return jiangsu_type(*values.T) if self.centres is None else nearest(values, self.centres)
 
 
-def predictand(lead_h: float, kind: int, coefficient: int) -> str:
-    """Name an equation. The kind 0 is the pooled one."""
-    return f"{lead_h:g} h, {f'type {kind}' if kind else 'pooled'}, y{coefficient + 1}"
+def predictand(lead_h: float, circulation_type: int, order: int) -> str:
+    """Name the equation for one order of the rain's profile, like ``24 h, type 2, y1``."""
+    cases = "pooled" if circulation_type == POOLED else f"type {circulation_type}"
+    return f"{lead_h:g} h, {cases}, y{order + 1}"
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -79,24 +86,28 @@ class ZonalModel:
     training: dict[str, Any]
 
     def __repr__(self) -> str:
-        return f"<ZonalModel: {len(self.equations.predictands)} equations, {self.gain.shape[2]} zones>"
+        return f"<ZonalModel: {len(self.equations.predictands)} equations, {self._zones} zones>"
+
+    @property
+    def _zones(self) -> int:
+        """The number of zones."""
+        return self.gain.shape[-1]
 
     @property
     def alignment(self) -> str:
         """A sentence on which rain goes with which fields."""
         leads = ", ".join(f"{lead:g}" for lead in self.leads_h)
-        caution = " A lead shorter than the period overlaps the fields' time, so it may be a diagnosis."
-        return (
-            f"Fields stamped T go with the {self.period_h:g} h rain stamped T + {leads} h."
-            + caution * bool(self.leads_h.min() < self.period_h)
-        )
+        sentence = f"Fields stamped T go with the {self.period_h:g} h rain stamped T + {leads} h."
+        if self.leads_h.min() < self.period_h:
+            sentence += " A lead shorter than the period overlaps the fields' time, so it may be a diagnosis."
+        return sentence
 
     @property
     def _all_predictors(self) -> list[Predictor]:
         """Those of the equations, and then those of the type."""
-        return self.predictors + (
-            type_predictors(self.types.field, len(self.layout.nests)) if self.types else []
-        )
+        if self.types is None:
+            return self.predictors
+        return self.predictors + type_predictors(self.types.field, len(self.layout.nests))
 
     @property
     def kernel_form(self) -> Nests:
@@ -105,22 +116,24 @@ class ZonalModel:
 
     def table(self) -> pd.DataFrame:
         """Give a row for each term of each equation, largest first, with its predictor's mean and spread."""
-        equations, rows = self.equations, []
-        terms, center, scale = (
-            equations.term_names,
-            np.append(np.nan, equations.center),
-            np.append(np.nan, equations.scale),
-        )
-        for name, row in zip(equations.predictands, equations.coefficients, strict=True):
-            order = [0, *(term for term in 1 + np.argsort(-abs(row[1:])) if row[term])]
-            rows += [(name, terms[term], row[term], center[term], scale[term]) for term in order]
+        # The constant is term 0, and has no predictor.
+        term_names = self.equations.term_names
+        means = np.append(np.nan, self.equations.center)
+        spreads = np.append(np.nan, self.equations.scale)
+        rows = []
+        for equation, coefficients in zip(
+            self.equations.predictands, self.equations.coefficients, strict=True
+        ):
+            by_size = 1 + np.argsort(-abs(coefficients[1:]))
+            for term in [0, *by_size[coefficients[by_size] != 0]]:
+                rows.append((equation, term_names[term], coefficients[term], means[term], spreads[term]))
         return pd.DataFrame(
             rows, columns=["equation", "term", "coefficient", "predictor_mean", "predictor_spread"]
         )
 
     def save(self, path: PathLike) -> None:
         """Write the model as JSON."""
-        simple = (
+        plain_attributes = (
             "leads_h",
             "period_h",
             "lat_range",
@@ -131,7 +144,7 @@ class ZonalModel:
             "climatology",
             "training",
         )
-        content = {name: getattr(self, name) for name in simple} | {
+        content = {name: getattr(self, name) for name in plain_attributes} | {
             "grid": dataclasses.asdict(self.layout),
             "types": self.types and dataclasses.asdict(self.types),
             "predictors": [predictor._asdict() for predictor in self.predictors],
@@ -146,50 +159,52 @@ class ZonalModel:
 
 
 def _build(stored: dict[str, Any]) -> ZonalModel:
-    leads, gain, lat = (
-        stored_array(stored, "leads_h"),
-        stored_array(stored, "gain"),
-        stored_array(stored["grid"], "lat"),
-    )
+    """Make a model from the content of its file, checking that the parts fit together."""
+    leads = stored_array(stored, "leads_h")
+    gain = stored_array(stored, "gain")
+    lat = stored_array(stored["grid"], "lat")
     if leads.ndim != 1 or gain.ndim != 3 or lat.ndim != 2 or len(gain) != leads.size:
         raise ValueError("leads_h, gain or the grid has the wrong shape")
-    layout = Layout(
-        lat,
-        stored_array(stored["grid"], "lon", lat.shape),
-        checked_nests(stored["grid"]["nests"], *lat.shape),
-    )
+    _, types_and_pooled, zones = gain.shape
+    lon = stored_array(stored["grid"], "lon", lat.shape)
+    layout = Layout(lat, lon, checked_nests(stored["grid"]["nests"], *lat.shape))
+
     types = None
-    if own := stored["types"]:
-        centres = None if own["centres"] is None else stored_array(own, "centres", (gain.shape[1] - 1, 4))
-        types = Types(str(own["field"]), centres, stored_array(own, "scale", (4,)))
-    predictors, equations = (
-        [Predictor(**one) for one in stored["predictors"]],
-        Equations.from_dict(stored["equations"]),
-    )
-    coefficients = len(basis(gain.shape[2], int(stored["coefficients"])))
-    needed = {predictand(lead, 0, order) for lead in leads for order in range(coefficients)}
-    if equations.predictors != tuple(one.name for one in predictors) or not needed <= set(
-        equations.predictands
-    ):
+    if stored_types := stored["types"]:
+        centres = None
+        if stored_types["centres"] is not None:
+            centres = stored_array(stored_types, "centres", (types_and_pooled - 1, TYPE_NUMBERS))
+        types = Types(
+            str(stored_types["field"]), centres, stored_array(stored_types, "scale", (TYPE_NUMBERS,))
+        )
+
+    predictors = [Predictor(**predictor) for predictor in stored["predictors"]]
+    equations = Equations.from_dict(stored["equations"])
+    coefficients = len(basis(zones, int(stored["coefficients"])))  # which refuses more than there are zones
+    pooled_equations = {predictand(lead, POOLED, order) for lead in leads for order in range(coefficients)}
+    predictor_names = tuple(predictor.name for predictor in predictors)
+    if equations.predictors != predictor_names or not pooled_equations <= set(equations.predictands):
         raise ValueError("the equations do not match the predictors and leads")
+
     north, south = stored_array(stored, "lat_range", (2,))
     return ZonalModel(
-        leads,
-        float(stored["period_h"]),
-        (float(north), float(south)),
-        coefficients,
-        layout,
-        predictors,
-        types,
-        equations,
-        float(stored["power"]),
-        stored_array(stored, "offset", gain.shape),
-        gain,
-        stored_array(stored, "climatology", gain.shape[::2]),
-        dict(stored["training"]),
+        leads_h=leads,
+        period_h=float(stored["period_h"]),
+        lat_range=(float(north), float(south)),
+        coefficients=coefficients,
+        layout=layout,
+        predictors=predictors,
+        types=types,
+        equations=equations,
+        power=float(stored["power"]),
+        offset=stored_array(stored, "offset", gain.shape),
+        gain=gain,
+        climatology=stored_array(stored, "climatology", (leads.size, zones)),
+        training=dict(stored["training"]),
     )
 
 
 def load_model(model: PathLike | ZonalModel) -> ZonalModel:
     """Give a model from its JSON file."""
+    require(model, ZonalModel | str | os.PathLike, "the model", "zonal.fit, or be the path of its file")
     return model if isinstance(model, ZonalModel) else ZonalModel.load(model)

@@ -1,6 +1,6 @@
 """The equations of one lead and type."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,44 +11,77 @@ from ._chebyshev import basis
 
 #: The smoothed form fits rain to one over this power, which tames its skew.
 POWERS = {"smoothed": 1.5, "published": 1.0}
+_PENALTIES = np.geomspace(1, 1e6, 31)
+#: Successive days are not independent, so each degree of freedom counts as this many.
+_FREEDOM_FACTOR = 1.4
+#: A penalty is not considered if it leaves less than this share of the cases free.
+_LEAST_FREE_SHARE = 0.1
+#: The gain is bounded, since it would blow a heavily shrunk equation up again.
+_MOST_GAIN = 2
+
+
+class ProfileEquations(NamedTuple):
+    """The equations for the coefficients of a rain profile, and the last rescaling of each zone."""
+
+    #: By (coefficient of the profile, term), with the constant term first.
+    table: Floats
+    offset: Floats
+    gain: Floats
 
 
 def _ridge_fit(predictors: Floats, targets: Floats) -> Floats:
-    """Give ridge regression's fitted values, with each penalty set by generalised cross-validation."""
-    cases, centred = len(targets), targets - targets.mean(axis=0)
+    """Give ridge regression's fitted values, with each target's penalty set by generalised cross-validation.
+
+    Let XᵀX have the eigenvalues d, and let b be Xᵀy along its eigenvectors. Over n cases, the penalty λ is
+    that with the least RSS / (1 − 1.4 df / n)², where
+
+        RSS = Σ y² − Σ b² (d + 2λ) / (d + λ)²
+        df = Σ d / (d + λ)
+    """
+    anomalies = targets - targets.mean(axis=0)
     predictors = predictors - predictors.mean(axis=0)
-    sizes, axes = np.linalg.eigh(predictors.T @ predictors)
-    sizes, along = np.maximum(sizes, 0), axes.T @ (predictors.T @ centred)
-    penalties = np.geomspace(1, 1e6, 31)[:, None]
-    left = (centred**2).sum(axis=0) - (sizes + 2 * penalties) / (sizes + penalties) ** 2 @ along**2
-    # Successive days are not independent, so each degree of freedom counts as 1.4.
-    free = 1 - 1.4 * (sizes / (sizes + penalties)).sum(axis=1, keepdims=True) / cases
-    best = penalties[np.where(free > 0.1, left / np.maximum(free, 0.1) ** 2, np.inf).argmin(axis=0), 0]
-    fitted: Floats = targets - centred + predictors @ (axes @ (along / (sizes[:, None] + best)))
-    return fitted
+    eigenvalues, eigenvectors = np.linalg.eigh(predictors.T @ predictors)
+    eigenvalues = np.maximum(eigenvalues, 0)
+    projections = eigenvectors.T @ (predictors.T @ anomalies)
+
+    penalties = _PENALTIES[:, None]
+    explained = (eigenvalues + 2 * penalties) / (eigenvalues + penalties) ** 2 @ projections**2
+    residual_squares = (anomalies**2).sum(axis=0) - explained
+    freedom = (eigenvalues / (eigenvalues + penalties)).sum(axis=1, keepdims=True)
+    free_share = 1 - _FREEDOM_FACTOR * freedom / len(targets)
+    score = residual_squares / np.maximum(free_share, _LEAST_FREE_SHARE) ** 2
+    best_penalty = _PENALTIES[np.where(free_share > _LEAST_FREE_SHARE, score, np.inf).argmin(axis=0)]
+
+    slopes = eigenvectors @ (projections / (eigenvalues[:, None] + best_penalty))
+    return targets - anomalies + predictors @ slopes
 
 
 def equations_for(
     predictors: Floats, weights: Floats, rain: Floats, form: str, coefficients: int, max_terms: int
-) -> tuple[Floats, Floats, Floats]:
-    """Fit standardised predictors to rain (case, zone). Give (coefficient, term), and offsets and gains.
+) -> ProfileEquations:
+    """Fit standardised predictors to the first coefficients of the rain's profile (case, zone).
 
-    `weights` scale the predictors in the ridge regression, so that a small one is shrunk more.
+    Those are y_L = Σ φL R / Σ φL², equation (2) of Dong et al. `weights` scale the predictors in the
+    smoothed form's ridge regression, so that one with a small weight is shrunk more.
     """
-    shapes, zones = basis(rain.shape[1], coefficients), rain.shape[1]
-    targets = rain ** (1 / POWERS[form]) @ shapes.T / (shapes**2).sum(axis=1)
-    options: dict[str, Any] = {"max_terms": min(max_terms, len(rain) // 4), "degree": 1}
+    cases, zones = rain.shape
+    polynomials = basis(zones, coefficients)
+    targets = rain ** (1 / POWERS[form]) @ polynomials.T / (polynomials**2).sum(axis=1)
+    options: dict[str, Any] = {"max_terms": min(max_terms, cases // 4), "degree": 1, "standardize": False}
     if form == "published":
-        screening = ScreeningRegression(direction="stepwise", stop="f", standardize=False, **options)
-    else:  # screening the ridge's smooth values keeps its shrinkage, in an equation short enough to read
-        screening = ScreeningRegression(min_pcr=0.01, standardize=False, **options)
-        targets = _ridge_fit(predictors * weights, targets)
-    screening.fit(predictors, targets)
-    offset, gain = np.zeros(zones), np.ones(zones)
-    if form != "published":
-        raised = np.maximum(screening.predict(predictors) @ shapes, 0) ** POWERS[form]
-        anomalies, variances = raised - raised.mean(axis=0), raised.var(axis=0)
-        # Bounded, since a heavily shrunk equation would be blown up again.
-        gain = np.clip((anomalies * rain).mean(axis=0) / np.maximum(variances, 1e-12), 0, 2)
-        offset = rain.mean(axis=0) - gain * raised.mean(axis=0)
-    return screening.equations_.coefficients, offset, gain
+        screening = ScreeningRegression(direction="stepwise", stop="f", **options)
+        screening.fit(predictors, targets)
+        return ProfileEquations(
+            screening.equations_.coefficients, offset=np.zeros(zones), gain=np.ones(zones)
+        )
+
+    # Screening the ridge's smooth values keeps its shrinkage, in an equation short enough to read.
+    screening = ScreeningRegression(min_pcr=0.01, **options)
+    screening.fit(predictors, _ridge_fit(predictors * weights, targets))
+
+    # Raising the fit back to the power biases it, so each zone's rain is regressed on the result.
+    fitted = np.maximum(screening.predict(predictors) @ polynomials, 0) ** POWERS[form]
+    covariance = ((fitted - fitted.mean(axis=0)) * rain).mean(axis=0)
+    gain = np.clip(covariance / np.maximum(fitted.var(axis=0), 1e-12), 0, _MOST_GAIN)
+    offset = rain.mean(axis=0) - gain * fitted.mean(axis=0)
+    return ProfileEquations(screening.equations_.coefficients, offset, gain)

@@ -9,17 +9,19 @@ import xarray as xr
 from plumrain_kernels._types import Floats
 
 from .._files import PathLike
-from .._kinds import require
 from .._notices import warn
 from .._results import describe, labelled
 from ..errors import InputError
-from ..io import Soundings
 from ._chebyshev import basis
 from ._forecast import between, forecast
 from ._model import ZonalModel, load_model
 from ._predictors import needed_for
-from ._zones import hours, stamped, zone_means
+from ._sources import FieldsSource, RainSource, as_fields
+from ._zones import hours, period_totals, zone_means
 
+#: The least mean rain (mm) of the cases that Q is averaged over, as in Table 2 of Dong et al.
+_WET_MM = 1
+_HEAVY_MM = 5
 _LABELS = {
     "observed_mm": describe("zone's observed rain", "mm"),
     "cases": describe("times scored"),
@@ -38,39 +40,71 @@ _LABELS = {
 
 
 def _ratio(part: Any, whole: Any) -> Any:
+    """Divide, giving NaN where there is nothing to divide by."""
     return part / np.where(whole > 0, whole, np.nan)
 
 
-def _threats(predicted: Floats, observed: Floats, thresholds: Floats) -> Any:
-    said, fell = predicted[..., None] >= thresholds, observed[..., None] >= thresholds
-    return _ratio((said & fell).sum(axis=(0, 1)), (said | fell).sum(axis=(0, 1)))
+def _mean(values: Floats) -> Any:
+    return _ratio(values.sum(), values.size)
+
+
+def _threat_scores(predicted: Floats, observed: Floats, thresholds: Floats) -> Any:
+    """Give hits / (hits + misses + false alarms) over all cases and zones, for each threshold."""
+    forecast_event = predicted[..., None] >= thresholds
+    observed_event = observed[..., None] >= thresholds
+    hits = (forecast_event & observed_event).sum(axis=(0, 1))
+    return _ratio(hits, (forecast_event | observed_event).sum(axis=(0, 1)))
 
 
 def _scores(
-    predicted: Floats, observed: Floats, before: Floats, mean: Floats, shapes: Floats, thresholds: Floats
+    predicted: Floats,
+    observed: Floats,
+    persistence: Floats,
+    climatology: Floats,
+    polynomials: Floats,
+    thresholds: Floats,
 ) -> dict[str, Any]:
+    """Score one lead's rain (case, zone). The polynomials are orthonormal.
+
+    Dong et al., section 4, define S = √(Σ (forecast − R)² / (zones − 1)) and Q = S / mean rain. For S2, R is
+    the observed profile; for S1, only those of its terms that are forecast.
+    """
     known = ~np.isnan(predicted + observed).any(axis=1)
-    predicted, observed, before = predicted[known], observed[known], before[known]
-    squares, also = (predicted - observed) ** 2, ~np.isnan(before).any(axis=1)
-    found = {
+    predicted = predicted[known]
+    observed = observed[known]
+    persistence = persistence[known]
+    has_persistence = ~np.isnan(persistence).any(axis=1)
+    squared_errors = (predicted - observed) ** 2
+    climatology_errors = (climatology - observed) ** 2
+    persistence_errors = (persistence - observed)[has_persistence] ** 2
+
+    freedom = max(climatology.size - 1, 1)
+    truncated = np.maximum(observed @ polynomials.T @ polynomials, 0)
+    s1 = np.sqrt(((predicted - truncated) ** 2).sum(axis=1) / freedom)
+    s2 = np.sqrt(squared_errors.sum(axis=1) / freedom)
+    mean_rain = observed.mean(axis=1)
+    wet = mean_rain >= _WET_MM
+    heavy = mean_rain >= _HEAVY_MM
+    return {
         "cases": known.sum(),
-        "skill": 1 - _ratio(squares.sum(), ((mean - observed) ** 2).sum()),
-        "persistence_skill": 1 - _ratio(squares[also].sum(), ((before - observed)[also] ** 2).sum()),
-        "threat": _threats(predicted, observed, thresholds),
-        "persistence_threat": _threats(before[also], observed[also], thresholds),
+        "skill": 1 - _ratio(squared_errors.sum(), climatology_errors.sum()),
+        "persistence_skill": 1 - _ratio(squared_errors[has_persistence].sum(), persistence_errors.sum()),
+        "s1": _mean(s1),
+        "s2": _mean(s2),
+        "q1": _mean(s1[wet] / mean_rain[wet]),
+        "q2": _mean(s2[wet] / mean_rain[wet]),
+        "q1_heavy": _mean(s1[heavy] / mean_rain[heavy]),
+        "q2_heavy": _mean(s2[heavy] / mean_rain[heavy]),
+        "threat": _threat_scores(predicted, observed, thresholds),
+        "persistence_threat": _threat_scores(
+            persistence[has_persistence], observed[has_persistence], thresholds
+        ),
     }
-    depth = observed.mean(axis=1)
-    for number, profile in enumerate((np.maximum(observed @ shapes.T @ shapes, 0), observed), 1):
-        error = np.sqrt(((predicted - profile) ** 2).sum(axis=1) / max(len(mean) - 1, 1))
-        found[f"s{number}"] = _ratio(error.sum(), error.size)
-        for suffix, wet in (("", depth >= 1), ("_heavy", depth >= 5)):
-            found[f"q{number}{suffix}"] = _ratio((error[wet] / depth[wet]).sum(), wet.sum())
-    return found
 
 
 def verify(
-    fields: xr.Dataset | Soundings,
-    rain: xr.DataArray,
+    fields: FieldsSource,
+    rain: RainSource,
     model: ZonalModel | PathLike,
     *,
     start: Any = None,
@@ -93,53 +127,56 @@ def verify(
     -------
     xarray.Dataset
         What `forecast` gives, with ``observed_mm``. By ``lead_h``: ``cases``, ``skill`` against the training
-        mean, ``persistence_skill``, the paper's ``s1``, ``s2``, ``q1`` and ``q2``, and ``threat`` scores.
+        mean, ``persistence_skill``, Dong et al.'s ``s1``, ``s2``, ``q1`` and ``q2``, and ``threat`` scores.
     """
-    require(fields, xr.Dataset | Soundings, "fields", "io.read_grid or io.read_soundings")
-    model, thresholds = load_model(model), np.unique(np.asarray(thresholds_mm, np.float64))
+    fields = as_fields(fields)
+    model = load_model(model)
+    thresholds = np.unique(np.asarray(thresholds_mm, np.float64))
     if not ((thresholds >= 0) & np.isfinite(thresholds)).all():
         raise InputError(f"the thresholds {thresholds.tolist()} must be millimetres, 0 or more")
-    grid, zones = model.layout.gridded(fields), zone_means(rain, model.gain.shape[2], model.lat_range)
-    time, (first, last) = (
-        grid["time"].values,
-        (np.datetime64(model.training[key].rstrip("Z")) for key in ("first", "last")),
-    )
+    grid = model.layout.gridded(fields)
+    zone_rain = zone_means(rain, model._zones, model.lat_range)
 
-    def rain_at(time: Any, leads: Any) -> Floats:
-        return np.stack([stamped(zones, time + hours(lead), model.period_h) for lead in leads], axis=1)
+    def rain_at(time: Any, leads_h: Floats) -> Floats:
+        """Give the observed rain by (time, lead, zone)."""
+        return np.stack(
+            [period_totals(zone_rain, time + hours(lead), model.period_h) for lead in leads_h], axis=1
+        )
 
-    inside = (
-        between(time[:, None] + [hours(lead) for lead in model.leads_h], start, end)
-        & between(time, start, end)[:, None]
-    )
-    scored = inside & ~np.isnan(rain_at(time, model.leads_h)).any(axis=2)
-    if start is None and end is None and scored[time > last].any():
-        scored[time <= last] = False
+    # Choose the cases, by (time, lead).
+    all_times = grid["time"].values
+    valid_times = all_times[:, None] + [hours(lead) for lead in model.leads_h]
+    in_span = between(valid_times, start, end) & between(all_times, start, end)[:, None]
+    scored = in_span & ~np.isnan(rain_at(all_times, model.leads_h)).any(axis=2)
+    training_start = np.datetime64(model.training["first"].rstrip("Z"))
+    training_end = np.datetime64(model.training["last"].rstrip("Z"))
+    if start is None and end is None and scored[all_times > training_end].any():
+        scored[all_times <= training_end] = False
     if not scored.any():
         raise InputError("no time in that span has both fields and rain")
     kept = scored.any(axis=1)
-    if overlap := (kept & (time >= first) & (time <= last)).sum():
-        message = f"{overlap:,} of {kept.sum():,} times are in the training span, so the scores flatter"
-        warn(message)
-    needed = needed_for(time[kept], time)
-    result, time = forecast(grid.isel(time=needed), model).sel(time=time[kept]), time[kept]
+    time = all_times[kept]
+    if overlap := ((time >= training_start) & (time <= training_end)).sum():
+        warn(f"{overlap:,} of {time.size:,} times are in the training span, so the scores flatter")
+
+    result = forecast(grid.isel(time=needed_for(time, all_times)), model).sel(time=time)
+    predicted = result["rain_mm"].values
     observed = np.where(scored[kept, :, None], rain_at(time, model.leads_h), np.nan)
-    before = rain_at(
-        time, model.leads_h - model.period_h * np.maximum(np.ceil(model.leads_h / model.period_h), 1)
-    )
-    shapes = basis(zones.sizes["zone"], model.coefficients, "orthonormal")
-    rows = [
+    # Persistence goes back by whole periods, at least one, to rain that is stamped by the fields' time.
+    periods_back = np.maximum(np.ceil(model.leads_h / model.period_h), 1)
+    persistence = rain_at(time, model.leads_h - model.period_h * periods_back)
+    polynomials = basis(model._zones, model.coefficients, "orthonormal")
+    by_lead = [
         _scores(
-            result["rain_mm"].values[:, lead], observed[:, lead], before[:, lead], mean, shapes, thresholds
+            predicted[:, lead], observed[:, lead], persistence[:, lead], climatology, polynomials, thresholds
         )
-        for lead, mean in enumerate(model.climatology)
+        for lead, climatology in enumerate(model.climatology)
     ]
-    result = result.assign(observed_mm=(result["rain_mm"].dims, observed)).assign_coords(
-        threshold_mm=thresholds
-    )
-    for name in filter(rows[0].__contains__, _LABELS):
-        values = np.array([row[name] for row in rows])
-        result[name] = ("lead_h", "threshold_mm")[: values.ndim], values
-    return labelled(
-        result, _LABELS, period_h=model.period_h, training=[model.training["first"], model.training["last"]]
-    )
+
+    result = result.assign(observed_mm=(result["rain_mm"].dims, observed))
+    result = result.assign_coords(threshold_mm=thresholds)
+    for name in by_lead[0]:
+        values = np.array([scores[name] for scores in by_lead])
+        result[name] = (("lead_h",) if values.ndim == 1 else ("lead_h", "threshold_mm"), values)
+    training = [model.training["first"], model.training["last"]]
+    return labelled(result, _LABELS, period_h=model.period_h, training=training)

@@ -6,16 +6,18 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels._types import Flags, Floats
 
 from .._inputs import in_unit
-from .._kinds import require
 from .._results import describe
 from ..errors import InputError
 from ..io._times import commonest_step
+from ._sources import RainSource, as_rain
 
 ONE_HOUR = np.timedelta64(3600, "s")
 MOST_ZONES = 100
+#: The default leads reach this far (h), as those of Dong et al. do.
+_LAST_LEAD_H = 72
 
 
 def usual_step(time: NDArray[np.datetime64]) -> float:
@@ -28,13 +30,24 @@ def zone_middles(north: float, south: float, zones: int) -> Floats:
     return north - (north - south) * (np.arange(zones) + 0.5) / zones
 
 
-def zone_means(rain: xr.DataArray, zones: int = 7, lat_range: Sequence[float] | None = None) -> xr.DataArray:
+def _membership(lat: Floats, usable: Flags, north: float, south: float, zones: int) -> Floats:
+    """Give a matrix (place, zone) with a 1 in the zone of each usable place that lies in one."""
+    inside = usable & (south <= lat) & (lat <= north)
+    zones_from_north = (north - np.where(inside, lat, north)) / max(north - south, 1e-9) * zones
+    # A place on a border goes to the southern zone, whatever the rounding.
+    zone = np.minimum(zones_from_north + 1e-9, zones - 1) // 1
+    return (inside[:, None] & (zone[:, None] == np.arange(zones))).astype(np.float64)
+
+
+def zone_means(rain: RainSource, zones: int = 7, lat_range: Sequence[float] | None = None) -> xr.DataArray:
     """Average rain in bands of equal latitude, from north to south.
 
     Parameters
     ----------
     rain
         Depths (mm) by ``time`` and gauges or nodes that have a ``lat``, as from ``plumrain.io.read_rain``.
+        Or the files of gridded rain, a Dataset with one field of rain, or a DataFrame with the columns
+        ``time``, ``lat``, ``lon`` and ``rain_mm``.
     zones, lat_range
         The number of bands, and their outer edges (degrees); by default those of the places with data.
 
@@ -44,62 +57,59 @@ def zone_means(rain: xr.DataArray, zones: int = 7, lat_range: Sequence[float] | 
         By ``time`` and ``zone``. A zone with no data is interpolated from its neighbours, unless over half
         of the zones that ever have data lack it then, which leaves that time NaN.
     """
-    require(rain, xr.DataArray, "rain", "io.read_rain")
+    rain = as_rain(rain)
     if "time" not in rain.dims or "lat" not in rain.coords or rain["time"].dtype.kind != "M":
         raise InputError("the rain must be by time, with a lat for each place; see plumrain.io.read_rain")
     if not 1 <= zones <= MOST_ZONES:
         raise InputError(f"there are {zones} zones; there must be 1 to {MOST_ZONES}")
-    rain = (
-        in_unit(rain, "rain", "mm", -0.1, 30_000, "is it a code for missing?")
-        .sortby("time")
-        .transpose("time", ...)
-    )
-    like = rain.isel(time=0, drop=True)
-    values, lat = (
-        rain.values.reshape(len(rain), -1),
-        rain["lat"].broadcast_like(like).transpose(*like.dims).values.ravel(),
-    )
-    known = ~np.isnan(values)
-    if not (used := known.any(axis=0) & ~np.isnan(lat)).any():
+    rain = in_unit(rain, "rain", "mm", -0.1, 30_000, "is it a code for missing?")
+    rain = rain.sortby("time").transpose("time", ...)
+    one_time = rain.isel(time=0, drop=True)
+    depths = rain.values.reshape(len(rain), -1)
+    lat = rain["lat"].broadcast_like(one_time).transpose(*one_time.dims).values.ravel()
+
+    measured = ~np.isnan(depths)
+    usable = measured.any(axis=0) & ~np.isnan(lat)
+    if not usable.any():
         raise InputError("the rain has no values at a known latitude")
-    north, south = (
-        (lat[used].max(), lat[used].min()) if lat_range is None else (max(lat_range), min(lat_range))
-    )
+    north = lat[usable].max() if lat_range is None else max(lat_range)
+    south = lat[usable].min() if lat_range is None else min(lat_range)
     if not -90 <= south <= north <= 90 or (north == south and zones > 1):
         raise InputError(f"the zones span {north:g} to {south:g}°; give a range of latitude, or one zone")
-    used &= (south <= lat) & (lat <= north)
-    zone = (
-        np.minimum((north - np.where(used, lat, north)) / max(north - south, 1e-9) * zones + 1e-9, zones - 1)
-        // 1
-    )
-    members = (used[:, None] & (zone[:, None] == np.arange(zones))).astype(np.float64)
-    counts = known @ members
-    if not (ever := counts.any(axis=0)).any():
+
+    membership = _membership(lat, usable, north, south, zones)
+    counts = measured @ membership
+    zones_ever_measured = counts.any(axis=0).sum()
+    if not zones_ever_measured:
         raise InputError(f"no rain is measured between {south:g} and {north:g}°")
-    means = np.where(known, np.maximum(values, 0), 0) @ members / np.where(counts > 0, counts, np.nan)
+    means = np.where(measured, np.maximum(depths, 0), 0) @ membership / np.where(counts > 0, counts, np.nan)
     for time in np.flatnonzero((counts == 0).any(axis=1)):
         present = np.flatnonzero(counts[time])
-        enough = 2 * present.size >= ever.sum()
+        enough = 2 * present.size >= zones_ever_measured
         means[time] = np.interp(range(zones), present, means[time, present]) if enough else np.nan
-    middles = zone_middles(north, south, zones)
-    coordinates = {"time": rain["time"].values, "zone": np.arange(1, zones + 1), "lat": ("zone", middles)}
-    found = xr.DataArray(means, coordinates, ("time", "zone"), "rain_mm", describe("zone's mean rain", "mm"))
-    return found.assign_coords(places=("zone", members.sum(axis=0).astype(int))).assign_attrs(
-        north=north, south=south
-    )
+
+    coordinates = {
+        "time": rain["time"].values,
+        "zone": np.arange(1, zones + 1),
+        "lat": ("zone", zone_middles(north, south, zones)),
+        "places": ("zone", membership.sum(axis=0).astype(int)),
+    }
+    attributes = describe("zone's mean rain", "mm") | {"north": north, "south": south}
+    return xr.DataArray(means, coordinates, ("time", "zone"), name="rain_mm", attrs=attributes)
 
 
-def stamped(zones: xr.DataArray, stamps: NDArray[np.datetime64], period_h: float) -> Floats:
+def period_totals(zone_rain: xr.DataArray, stamps: NDArray[np.datetime64], period_h: float) -> Floats:
     """Give the rain (stamp, zone) of a period: one step's, or the sum of the steps up to each stamp."""
-    step = usual_step(zones["time"].values)
-    if abs(period_h / step - round(period_h / step)) > 1e-6 or period_h < step:
-        raise InputError(f"the rain comes every {step:g} h, which cannot make periods of {period_h:g} h")
-    table, index = np.vstack([zones.values, np.full(zones.shape[1], np.nan)]), zones.indexes["time"]
-    if not index.is_unique:
+    step_h = usual_step(zone_rain["time"].values)
+    steps = round(period_h / step_h)
+    if abs(period_h / step_h - steps) > 1e-6 or period_h < step_h:
+        raise InputError(f"the rain comes every {step_h:g} h, which cannot make periods of {period_h:g} h")
+    times = zone_rain.indexes["time"]
+    if not times.is_unique:
         raise InputError("the rain has a time twice")
-    return np.array(
-        sum(table[index.get_indexer(stamps - hours(step * back))] for back in range(round(period_h / step)))
-    )
+    # A time that is missing gets the index −1, and so this last row of NaN.
+    depths = np.vstack([zone_rain.values, np.full(zone_rain.sizes["zone"], np.nan)])
+    return np.array(sum(depths[times.get_indexer(stamps - hours(step_h * back))] for back in range(steps)))
 
 
 def hours(count: float) -> np.timedelta64:
@@ -111,9 +121,9 @@ def usual_leads(
     field_times: NDArray[np.datetime64], rain_times: NDArray[np.datetime64], period_h: float
 ) -> list[float]:
     """Give the leads (h) from 0 to 72, a period apart, at which the rain's stamps follow the fields'."""
-    step = usual_step(rain_times)
-    offsets, counts = np.unique(
-        (rain_times[len(rain_times) // 2] - field_times) / ONE_HOUR % step, return_counts=True
-    )
-    first = offsets[2 * counts > counts.max()][0]
-    return [float(lead) for lead in np.arange(first, max(72, first) + 1e-6, period_h)]
+    a_rain_time = rain_times[len(rain_times) // 2]
+    hours_to_next_rain = (a_rain_time - field_times) / ONE_HOUR % usual_step(rain_times)
+    offsets, counts = np.unique(hours_to_next_rain, return_counts=True)
+    # The shortest of the common offsets.
+    first_lead = offsets[2 * counts > counts.max()][0]
+    return [float(lead) for lead in np.arange(first_lead, max(_LAST_LEAD_H, first_lead) + 1e-6, period_h)]

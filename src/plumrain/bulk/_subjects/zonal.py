@@ -23,7 +23,7 @@ class Maps(Subject):
         self.time, self.values = predictor_values(model, fields, start, end)
         self.block = max(1, 1_000_000 // (self.values.size + self.time.size * model.climatology.size))
         self.parameters = {}
-        for field in dict.fromkeys(one.field for one in model._all_predictors):
+        for field in dict.fromkeys(predictor.field for predictor in model._all_predictors):
             self.parameters[f"{field}_offset"] = Parameter("added to the map, in SI", "", 0.0, -1e9, 1e9)
             self.parameters[f"{field}_scale"] = Parameter(
                 "factor for its pattern about each nest's mean", "1", 1.0, -99, 99
@@ -31,13 +31,15 @@ class Maps(Subject):
 
     def run(self, values: Values, count: int) -> xr.Dataset:
         members = np.repeat(self.values[None], count, axis=0)
-        for place, one in enumerate(self.model._all_predictors):
-            if one.row_order or one.column_order:
-                members[..., place] *= column(values[f"{one.field}_scale"], count)[:, None]
-            elif not one.change:
-                members[..., place] += column(values[f"{one.field}_offset"], count)[:, None]
-        found = rain_from(self.model, members.reshape(-1, members.shape[2]))
-        result = as_dataset(self.model, self.time, *(own.reshape(count, -1, *own.shape[1:]) for own in found))
+        for index, predictor in enumerate(self.model._all_predictors):
+            if predictor.row_order or predictor.column_order:
+                members[..., index] *= column(values[f"{predictor.field}_scale"], count)[:, None]
+            elif not predictor.change:
+                members[..., index] += column(values[f"{predictor.field}_offset"], count)[:, None]
+        outputs = rain_from(self.model, members.reshape(-1, members.shape[2]))
+        result = as_dataset(
+            self.model, self.time, *(output.reshape(count, -1, *output.shape[1:]) for output in outputs)
+        )
         mean = result["rain_mm"].mean(["time", "lead_h", "zone"]).variable
         mean.attrs = describe("mean rain of all times, leads and zones", "mm")
         return xr.Dataset(

@@ -1,0 +1,131 @@
+"""Take what a user holds, such as files or a table, to the types that the method works on."""
+
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+import xarray as xr
+
+from .. import io
+from .._files import PathLike
+from .._inputs import as_time
+from .._kinds import require
+from ..errors import InputError
+from ..io._grid.read import holds_grid
+from ..io._rain import is_precipitation
+
+_Paths: TypeAlias = PathLike | Iterable[PathLike]
+GridSource: TypeAlias = xr.Dataset | _Paths
+SoundingsSource: TypeAlias = io.Soundings | pd.DataFrame | _Paths
+FieldsSource: TypeAlias = GridSource | SoundingsSource
+RainSource: TypeAlias = xr.DataArray | xr.Dataset | pd.DataFrame | _Paths
+
+_RAIN_COLUMNS = ("time", "lat", "lon", "rain_mm")
+
+
+def _paths_in(source: Any) -> list[Path]:
+    """Give the files or folders that an argument names; none if it is something else."""
+    items = list(source) if isinstance(source, list | tuple | Iterator) else [source]
+    return list(map(Path, items)) if all(isinstance(item, str | os.PathLike) for item in items) else []
+
+
+def _soundings_from_frame(frame: pd.DataFrame) -> io.Soundings:
+    """Pass a DataFrame through the reader of files, so that its headings mean what they would in a file."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "DataFrame")
+        frame.to_csv(path, index=any(frame.index.names))
+        try:
+            return io.read_soundings(path)
+        except InputError as error:
+            raise InputError(str(error).replace(str(path), "the DataFrame")) from None
+
+
+def as_grid(source: Any) -> xr.Dataset:
+    """Give a grid with all its fields, from its files if need be."""
+    if paths := _paths_in(source):
+        return io.read_grid(paths, others=True)
+    makers = "io.read_grid or, for soundings, zonal.analyse; or be the path of netCDF or GRIB files"
+    require(source, xr.Dataset, "the grid", makers)
+    return source
+
+
+def as_soundings(source: Any) -> io.Soundings:
+    """Give soundings, from their files or a table if need be."""
+    if isinstance(source, pd.DataFrame):
+        return _soundings_from_frame(source)
+    if paths := _paths_in(source):
+        return io.read_soundings(paths)
+    require(
+        source, io.Soundings, "soundings", "io.read_soundings, or be a DataFrame or the path of their files"
+    )
+    return source
+
+
+def as_fields(source: Any) -> xr.Dataset | io.Soundings:
+    """Give a grid or soundings, from their files or from a table of soundings if need be."""
+    if isinstance(source, pd.DataFrame):
+        return as_soundings(source)
+    if paths := _paths_in(source):
+        return as_grid(paths) if holds_grid(paths) else as_soundings(paths)
+    makers = "io.read_grid or io.read_soundings, or be the path of their files"
+    require(source, xr.Dataset | io.Soundings, "fields", makers)
+    return source
+
+
+def as_one_field(source: Any) -> Any:
+    """Give the only field of a grid or of its files. Anything else is left to be taken as an array."""
+    if paths := _paths_in(source):
+        source = as_grid(paths)
+    if not isinstance(source, xr.Dataset):
+        return source
+    if len(source.data_vars) != 1:
+        names = ", ".join(map(str, source.data_vars)) or "no field"
+        raise InputError(f"the grid has {names}; choose one field, as zonal.diagnostic_fields does")
+    return next(iter(source.data_vars.values()))
+
+
+def as_rain(source: Any) -> xr.DataArray:
+    """Give rain by time and place, from its files, a Dataset or a table if need be."""
+    if isinstance(source, pd.DataFrame):
+        return _rain_from_frame(source)
+    if isinstance(source, xr.Dataset):
+        candidates = [field for field in source.data_vars.values() if is_precipitation(field)]
+        if len(candidates) != 1:
+            names = ", ".join(map(str, source.data_vars)) or "no field"
+            raise InputError(
+                f"the rain's Dataset has {names}; give the one field of rain, or use io.read_rain"
+            )
+        return candidates[0]
+    if paths := _paths_in(source):
+        if holds_grid(paths):
+            return io.read_rain(paths)
+        try:
+            return io.read_rain(paths)
+        except InputError as error:
+            raise InputError(f"{error}; for gauges, pass io.read_rain(paths, stations=...)") from error
+    require(source, xr.DataArray, "rain", "io.read_rain, or be a DataFrame or the path of gridded rain")
+    return source
+
+
+def _rain_from_frame(frame: pd.DataFrame) -> xr.DataArray:
+    """Take a row for each gauge and time. A gauge is told by its position."""
+    if any(frame.index.names):
+        frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
+    if missing := [name for name in _RAIN_COLUMNS if name not in frame]:
+        raise InputError(
+            f"the rain's DataFrame has no {', '.join(missing)}; it needs {', '.join(_RAIN_COLUMNS)}"
+        )
+    try:
+        table = frame[["lat", "lon", "rain_mm"]].astype(float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the rain's lat, lon and rain_mm must be numbers: {error}") from error
+    table["time"] = as_time(frame["time"].to_numpy(), "the rain's time").values
+    table = table.dropna(subset=["time", "lat", "lon"])
+    if table.empty or table.duplicated(["time", "lat", "lon"]).any():
+        raise InputError("the rain's DataFrame must have one row for each time and position")
+    depths = table.pivot(index="time", columns=["lat", "lon"], values="rain_mm")
+    positions = {name: ("gauge", depths.columns.get_level_values(name).to_numpy()) for name in ("lat", "lon")}
+    return xr.DataArray(depths.to_numpy(), {"time": depths.index.to_numpy(), **positions}, ("time", "gauge"))
