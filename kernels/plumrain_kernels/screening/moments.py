@@ -1,69 +1,123 @@
-"""Sums of products of polynomial terms, gathered in one pass over the rows.
+"""The sums of products that least squares needs, gathered in one pass over the cases.
 
-The product of two cubic terms is a monomial of degree 6, and many pairs give the same one: the 13,695
-pairs of 165 terms hold only 3,003 monomials. Each is summed once, as its three lowest factors times
-its three highest. The terms whose factors are all at least a given one end the list of terms, so
-the sums that are needed form a staircase in the matrix of pairs.
+With weights w, terms Z and a predictand y, they are the Gram (cross-product) matrix Σ w Zⱼ Zₖ, the
+products Σ w y Zₖ, and Σ w y².
+
+Most of the Gram matrix repeats itself. The product of two cubic terms is a monomial of degree 6, and the
+13,695 pairs of 165 terms hold only 3,003 of those. So each monomial is summed once, split into a *left*
+term of its three lowest factors and a *right* term of its three highest: x₁x₂x₅ · x₂x₃x₄ is read from
+x₁x₂x₂ · x₃x₄x₅. A left term then meets only the right terms whose first factor is at least its own last.
+Terms are in dictionary order, so those run from some term to the end of the list.
 """
 
 import functools
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from .._runtime.jit import allocating_kernel, summing_kernel
 from .._types import Floats, Integers
-from .polynomial import BLOCK, Terms, expand_block, new_block, polynomial_terms
+from .polynomial import (
+    BLOCK,
+    CONSTANT,
+    FIRST_FACTOR,
+    LAST_FACTOR,
+    Terms,
+    expand_block,
+    new_block,
+    polynomial_terms,
+)
 
-#: Sums are formed four rows by four columns at a time, which loads one number for two multiplications.
+#: Sums are formed four rows by four columns at a time (register tiling): 8 loads serve 16 multiplications.
 TILE = 4
+#: A row's last tile may run this many columns past the last term.
+OVERHANG = TILE - 1
+#: Rows of the result of `column_summary`.
+SUMMARY_SIZE = 2
+SUM, SUM_OF_SQUARES = range(SUMMARY_SIZE)
 
 
 class MomentPlan(NamedTuple):
     """Which sums `accumulate_moments` forms, and where each lands."""
 
-    #: For each row of the sums, its row in the block: the predictands first, then the terms.
+    #: For each row of the sums, the row of the block that is its left factor: predictands, then terms.
     left: Integers
-    #: For each row of the sums, the first term that it needs.
+    #: For each row of the sums, the first right term that it needs.
     first: Integers
-    #: The cross-product matrix of the terms is ``sums.ravel()[gram_index]``.
+    #: The Gram matrix of the terms is ``sums.ravel()[gram_index]``.
     gram_index: Integers
 
 
 @functools.lru_cache(maxsize=4)
 def moment_plan(predictors: int, degree: int, predictands: int) -> MomentPlan:
-    """Plan the sums, whose array has the shape ``(left.size, terms + 3)``."""
+    """Plan the sums for so many predictors and predictands. Their array is ``(left.size, terms + 3)``."""
     factors = polynomial_terms(predictors, degree).factors
-    count = len(factors)
-    order = np.argsort(factors[:, -1], kind="stable")
-    row_of_term = np.argsort(order) + predictands
-    digits = (predictors + 1) ** np.arange(degree)[::-1]
-    keys = factors @ digits  # rising, since the terms are in dictionary order
-    gram_index = np.empty((count, count), np.int64)
-    for term in range(count):
+    term_count = len(factors)
+    # Sorted by their last factor, the four left terms of a tile need nearly the same right terms.
+    left_terms = np.argsort(factors[:, LAST_FACTOR], kind="stable")
+    row_of_term = np.argsort(left_terms) + predictands
+
+    # Reading a term's factors as the digits of one number gives a rising key to look it up by.
+    place_values = (predictors + 1) ** np.arange(degree)[::-1]
+    keys = factors @ place_values
+    gram_index = np.empty((term_count, term_count), np.int64)
+    for term in range(term_count):
         monomials = np.sort(np.hstack([np.broadcast_to(factors[term], factors.shape), factors]))
-        low, high = (np.searchsorted(keys, half @ digits) for half in np.hsplit(monomials, 2))
-        gram_index[term] = row_of_term[low] * (count + TILE - 1) + high
-    left = np.concatenate([count + np.arange(predictands), order])
-    first = np.concatenate([np.zeros(predictands, int), np.searchsorted(factors[:, 0], factors[order, -1])])
-    padding = (0, -left.size % TILE)
-    return MomentPlan(np.pad(left, padding, "edge"), np.pad(first, padding, "edge"), gram_index)
+        low_factors, high_factors = np.hsplit(monomials, 2)
+        left_term = np.searchsorted(keys, low_factors @ place_values)
+        right_term = np.searchsorted(keys, high_factors @ place_values)
+        gram_index[term] = row_of_term[left_term] * (term_count + OVERHANG) + right_term
+
+    # In the block the predictands follow the terms. Each needs its product with every term.
+    left = np.concatenate([term_count + np.arange(predictands), left_terms])
+    first_right_terms = np.searchsorted(factors[:, FIRST_FACTOR], factors[left_terms, LAST_FACTOR])
+    first = np.concatenate([np.zeros(predictands, int), first_right_terms])
+    to_whole_tiles = (0, -left.size % TILE)
+    return MomentPlan(np.pad(left, to_whole_tiles, "edge"), np.pad(first, to_whole_tiles, "edge"), gram_index)
 
 
 @summing_kernel
-def _add_strip(block: Floats, rows: int, left: Integers, first: int, count: int, sums: Floats) -> None:
-    """Add the products of four rows of `block` with each of its rows from `first` to `count`."""
-    a, b, c, d = block[left[0]], block[left[1]], block[left[2]], block[left[3]]
-    for term in range(first, count, TILE):
-        p, q, r, s = block[term], block[term + 1], block[term + 2], block[term + 3]
-        ap = aq = ar = as_ = bp = bq = br = bs = cp = cq = cr = cs = dp = dq = dr = ds = 0.0
-        for i in range(rows):
-            ap, aq, ar, as_ = ap + a[i] * p[i], aq + a[i] * q[i], ar + a[i] * r[i], as_ + a[i] * s[i]
-            bp, bq, br, bs = bp + b[i] * p[i], bq + b[i] * q[i], br + b[i] * r[i], bs + b[i] * s[i]
-            cp, cq, cr, cs = cp + c[i] * p[i], cq + c[i] * q[i], cr + c[i] * r[i], cs + c[i] * s[i]
-            dp, dq, dr, ds = dp + d[i] * p[i], dq + d[i] * q[i], dr + d[i] * r[i], ds + d[i] * s[i]
-        tile = ((ap, aq, ar, as_), (bp, bq, br, bs), (cp, cq, cr, cs), (dp, dq, dr, ds))
+def _add_strip(
+    block: Floats, case_count: int, left: Integers, first_term: int, term_count: int, sums: Floats
+) -> None:
+    """Add to four rows of `sums` the products of four `left` rows of `block` with the terms from one on."""
+    left0 = block[left[0]]
+    left1 = block[left[1]]
+    left2 = block[left[2]]
+    left3 = block[left[3]]
+    for term in range(first_term, term_count, TILE):
+        right0 = block[term]
+        right1 = block[term + 1]
+        right2 = block[term + 2]
+        right3 = block[term + 3]
+        # Sixteen variables stay in registers, where an array would not. sumIJ is Σ leftI × rightJ.
+        sum00 = sum01 = sum02 = sum03 = 0.0
+        sum10 = sum11 = sum12 = sum13 = 0.0
+        sum20 = sum21 = sum22 = sum23 = 0.0
+        sum30 = sum31 = sum32 = sum33 = 0.0
+        for case in range(case_count):
+            sum00 += left0[case] * right0[case]
+            sum01 += left0[case] * right1[case]
+            sum02 += left0[case] * right2[case]
+            sum03 += left0[case] * right3[case]
+            sum10 += left1[case] * right0[case]
+            sum11 += left1[case] * right1[case]
+            sum12 += left1[case] * right2[case]
+            sum13 += left1[case] * right3[case]
+            sum20 += left2[case] * right0[case]
+            sum21 += left2[case] * right1[case]
+            sum22 += left2[case] * right2[case]
+            sum23 += left2[case] * right3[case]
+            sum30 += left3[case] * right0[case]
+            sum31 += left3[case] * right1[case]
+            sum32 += left3[case] * right2[case]
+            sum33 += left3[case] * right3[case]
+        tile = (
+            (sum00, sum01, sum02, sum03),
+            (sum10, sum11, sum12, sum13),
+            (sum20, sum21, sum22, sum23),
+            (sum30, sum31, sum32, sum33),
+        )
         for row in range(TILE):
             for column in range(TILE):
                 sums[row, term + column] += tile[row][column]
@@ -82,54 +136,70 @@ def accumulate_moments(
     sums: Floats,
     squares: Floats,
 ) -> None:
-    """Add some rows' weighted products to running sums, without holding their expansion.
+    """Add some cases' weighted products to running sums, without holding their expansion.
 
     Parameters
     ----------
     values, targets, weights
         Shapes (case, predictor), (case, predictand) and (case,).
     center, scale, target_center
-        Terms are products of ``(values - center) / scale``; predictands are ``targets - target_center``.
+        Terms Z are products of ``(values - center) / scale``; predictands y are ``targets - target_center``.
     terms, plan
         From `polynomial_terms` and `moment_plan`.
     sums
-        Added to. Row ``k`` starts with the products of predictand ``k`` and each term.
+        Added to. Row ``k`` starts with Σ w y Z for predictand ``k`` and each term. The later rows hold
+        Σ w Zⱼ Zₖ, where ``plan.gram_index`` says.
     squares
-        Added to: each predictand's sum of squares.
+        Added to: each predictand's Σ w y².
     """
-    count, predictands = terms.parent.size, targets.shape[1]
-    block, scaled = new_block(count + predictands + TILE), new_block(center.size)
-    for spare in range(count, block.shape[0]):  # the last tile reads past the terms
-        for row in range(BLOCK):
-            block[spare, row] = 0.0
+    term_count = terms.parent.size
+    predictand_count = targets.shape[1]
+    block = new_block(term_count + predictand_count + TILE)
+    standardised = new_block(center.size)
+    # The last tile reads past the terms, and must not meet uninitialised memory there.
+    for spare_row in range(term_count, block.shape[0]):
+        for case in range(BLOCK):
+            block[spare_row, case] = 0.0
+
     for start in range(0, values.shape[0], BLOCK):
-        rows = min(BLOCK, values.shape[0] - start)
-        # With the root of the weight in every term, a product of two carries the weight.
-        for row in range(rows):
-            block[0, row] = math.sqrt(weights[start + row])
-        expand_block(values[start : start + rows], center, scale, terms, scaled, block)
-        for predictand in range(predictands):
-            square = 0.0
-            for row in range(rows):
-                value = (targets[start + row, predictand] - target_center[predictand]) * block[0, row]
-                block[count + predictand, row] = value
-                square += value * value
-            squares[predictand] += square
-        for top in range(0, plan.left.size, TILE):
-            _add_strip(block, rows, plan.left[top:], plan.first[top], count, sums[top:])
+        case_count = min(BLOCK, values.shape[0] - start)
+        # With √w in every term and predictand, a product of two carries the weight w.
+        for case in range(case_count):
+            block[CONSTANT, case] = np.sqrt(weights[start + case])
+        expand_block(values[start : start + case_count], center, scale, terms, standardised, block)
+        for predictand in range(predictand_count):
+            sum_of_squares = 0.0
+            for case in range(case_count):
+                anomaly = targets[start + case, predictand] - target_center[predictand]
+                weighted = anomaly * block[CONSTANT, case]
+                block[term_count + predictand, case] = weighted
+                sum_of_squares += weighted * weighted
+            squares[predictand] += sum_of_squares
+        for top_row in range(0, plan.left.size, TILE):
+            _add_strip(
+                block, case_count, plan.left[top_row:], plan.first[top_row], term_count, sums[top_row:]
+            )
 
 
 @summing_kernel
 def column_summary(values: Floats, weights: Floats, origin: Floats, out: Floats) -> None:
-    """Add each column's weighted sum of ``values - origin`` to ``out[0]``, and of its square to ``out[1]``.
+    """Add up what each column's weighted mean and variance need, by the shifted-data algorithm.
 
-    With a row of the data as the origin, a constant column sums to exactly zero.
+    Parameters
+    ----------
+    values, weights
+        Shapes (case, column) and (case,).
+    origin
+        The shift x₀ of each column. With a row of the data, a constant column sums to exactly zero.
+    out
+        Shape (2, column). Σ w (x − x₀) is added to its first row, and Σ w (x − x₀)² to its second.
     """
     for column in range(values.shape[1]):
-        total = square = 0.0
-        for row in range(values.shape[0]):
-            offset = values[row, column] - origin[column]
-            total += weights[row] * offset
-            square += weights[row] * offset * offset
-        out[0, column] += total
-        out[1, column] += square
+        total = 0.0
+        sum_of_squares = 0.0
+        for case in range(values.shape[0]):
+            shifted = values[case, column] - origin[column]
+            total += weights[case] * shifted
+            sum_of_squares += weights[case] * shifted * shifted
+        out[SUM, column] += total
+        out[SUM_OF_SQUARES, column] += sum_of_squares

@@ -1,4 +1,13 @@
-"""All products of the predictors up to a degree, and equations in them."""
+"""All products of the predictors up to a degree, and equations in them.
+
+A *term* is a product of predictors (Chen, equation 2), and an *equation* a weighted sum of terms
+(equation 3)::
+
+    Z = Π xᵢ^jᵢ, with j₁ + j₂ + … ≤ degree
+    A = Σ Cₖ Zₖ
+
+Every term is an earlier one times one predictor, so it costs one multiplication.
+"""
 
 import functools
 import itertools
@@ -10,14 +19,22 @@ import numpy as np
 from .._runtime.jit import allocating_kernel, kernel
 from .._types import Floats, Integers
 
-#: Rows expanded at a time. They lie along the last axis, so that every inner loop vectorises.
+#: Cases expanded at a time. They lie along a block's last axis, so that every inner loop vectorises.
 BLOCK = 256
+#: The number of the constant term. Terms 1 to n are the n predictors themselves.
+CONSTANT = 0
+#: Places in a term's row of `Terms.factors`.
+FIRST_FACTOR = 0
+LAST_FACTOR = -1
+_FLOAT_BYTES = 8
+_FLOATS_IN_CACHE_LINE = 8
 
 
 class Terms(NamedTuple):
     """The terms of a polynomial, by rising degree; term 0 is the constant."""
 
     #: Each term's predictors, counted from 1 and sorted, with 0 filling a term of lower degree.
+    #: So among cubic terms, x₁x₃ is (0, 1, 3) and x₂³ is (2, 2, 2).
     factors: Integers
     #: The earlier term that, times this term's last predictor, makes this term.
     parent: Integers
@@ -25,46 +42,76 @@ class Terms(NamedTuple):
 
 @functools.lru_cache(maxsize=16)
 def polynomial_terms(predictors: int, degree: int) -> Terms:
-    """List the terms: 165, with the constant, for 8 predictors and degree 3."""
+    """List the terms of a polynomial in so many predictors, with the constant.
+
+    Examples
+    --------
+    >>> polynomial_terms(8, 3).parent.size
+    165
+    """
     factors = list(itertools.combinations_with_replacement(range(predictors + 1), degree))
-    number = {term: index for index, term in enumerate(factors)}
-    parent = [number[(0, *term[:-1])] for term in factors]
+    term_number = {term: number for number, term in enumerate(factors)}
+    parent = [term_number[(CONSTANT, *term[:LAST_FACTOR])] for term in factors]
     return Terms(np.array(factors, np.int64), np.array(parent, np.int64))
 
 
 @allocating_kernel
 def new_block(rows: int) -> Floats:
-    """Allocate a block whose rows start on cache lines and, by their padding, in different cache sets."""
-    width = BLOCK + 8
-    memory = np.empty(rows * width + 8)
-    skip = -(np.int64(memory.ctypes.data) // 8) % 8
-    return memory[skip : skip + rows * width].reshape(rows, width)
+    """Allocate so many rows of `BLOCK` cases, each starting on a cache line."""
+    # A row of exactly 256 would put the same case of every row in the same few cache sets.
+    width = BLOCK + _FLOATS_IN_CACHE_LINE
+    memory = np.empty(rows * width + _FLOATS_IN_CACHE_LINE)
+    start = -(np.int64(memory.ctypes.data) // _FLOAT_BYTES) % _FLOATS_IN_CACHE_LINE
+    return memory[start : start + rows * width].reshape(rows, width)
 
 
 @kernel
 def expand_block(
-    values: Floats, center: Floats, scale: Floats, terms: Terms, scaled: Floats, block: Floats
+    values: Floats, center: Floats, scale: Floats, terms: Terms, standardised: Floats, block: Floats
 ) -> None:
-    """Fill `block` (term, row) with each term times ``block[0]``, which the caller has set."""
-    rows, predictors = values.shape
-    for predictor in range(predictors):
-        middle, inverse = center[predictor], 1.0 / scale[predictor]
-        for row in range(rows):
-            scaled[predictor, row] = (values[row, predictor] - middle) * inverse
+    """Form every term for up to `BLOCK` cases.
+
+    Parameters
+    ----------
+    values, center, scale, terms
+        As for `evaluate`.
+    standardised
+        Workspace (predictor, case).
+    block
+        Shape (term, case). The caller sets the constant's row, and every term is multiplied by it.
+    """
+    case_count, predictor_count = values.shape
+    for predictor in range(predictor_count):
+        mean = center[predictor]
+        inverse_scale = 1.0 / scale[predictor]
+        for case in range(case_count):
+            standardised[predictor, case] = (values[case, predictor] - mean) * inverse_scale
     for term in range(1, terms.parent.size):
-        parent, factor, product = block[terms.parent[term]], scaled[terms.factors[term, -1] - 1], block[term]
-        for row in range(rows):
-            product[row] = parent[row] * factor[row]
+        parent = block[terms.parent[term]]
+        factor = standardised[terms.factors[term, LAST_FACTOR] - 1]
+        product = block[term]
+        for case in range(case_count):
+            product[case] = parent[case] * factor[case]
 
 
 @kernel
 def expand(values: Floats, terms: Terms, out: Floats) -> None:
-    """Write every term but the constant of `values` (case, predictor) into `out` (case, term)."""
+    """Form the products of raw predictors.
+
+    Parameters
+    ----------
+    values
+        Shape (case, predictor).
+    terms
+        From `polynomial_terms`.
+    out
+        Shape (case, term − 1). The constant is left out, so term k goes to column k − 1.
+    """
     for case in range(values.shape[0]):
         for term in range(1, terms.parent.size):
             parent = terms.parent[term]
-            factor = values[case, terms.factors[term, -1] - 1]
-            out[case, term - 1] = factor * out[case, parent - 1] if parent else factor
+            factor = values[case, terms.factors[term, LAST_FACTOR] - 1]
+            out[case, term - 1] = factor * out[case, parent - 1] if parent != CONSTANT else factor
 
 
 @kernel
@@ -77,7 +124,7 @@ def evaluate_one(
     workspace: Floats,
     out: Floats,
 ) -> None:
-    """Evaluate equations for one case, with no allocation.
+    """Evaluate equations A = Σ Cₖ Zₖ for one case, with no allocation.
 
     Parameters
     ----------
@@ -90,48 +137,83 @@ def evaluate_one(
     workspace
         At least one element for each term.
     out
-        Receives one number for each equation.
+        Receives one number for each equation; NaN only if it uses a predictor that is NaN.
     """
-    workspace[0] = 1.0
-    for predictor in range(center.size):
-        workspace[predictor + 1] = (values[predictor] - center[predictor]) / scale[predictor]
-    for term in range(center.size + 1, terms.parent.size):
-        workspace[term] = workspace[terms.parent[term]] * workspace[terms.factors[term, -1]]
+    predictor_count = center.size
+    term_count = terms.parent.size
+    z = workspace
+    z[CONSTANT] = 1.0
+    for predictor in range(predictor_count):
+        z[predictor + 1] = (values[predictor] - center[predictor]) / scale[predictor]
+    for term in range(predictor_count + 1, term_count):
+        z[term] = z[terms.parent[term]] * z[terms.factors[term, LAST_FACTOR]]
+
+    # Each addition must wait for the one before it, so four equations are summed side by side.
+    # Where fewer than four are left, the last is repeated.
     last = coefficients.shape[0] - 1
-    for first in range(0, last + 1, 4):  # four sums at a time, so that none waits for its own last step
-        second, third, fourth = min(first + 1, last), min(first + 2, last), min(first + 3, last)
-        a = b = c = d = 0.0
-        for term in range(terms.parent.size):
-            value = workspace[term]
-            a, b = a + coefficients[first, term] * value, b + coefficients[second, term] * value
-            c, d = c + coefficients[third, term] * value, d + coefficients[fourth, term] * value
-        out[first], out[second], out[third], out[fourth] = a, b, c, d
+    for first in range(0, last + 1, 4):
+        second = min(first + 1, last)
+        third = min(first + 2, last)
+        fourth = min(first + 3, last)
+        first_sum = 0.0
+        second_sum = 0.0
+        third_sum = 0.0
+        fourth_sum = 0.0
+        for term in range(term_count):
+            term_value = z[term]
+            first_sum += coefficients[first, term] * term_value
+            second_sum += coefficients[second, term] * term_value
+            third_sum += coefficients[third, term] * term_value
+            fourth_sum += coefficients[fourth, term] * term_value
+        out[first] = first_sum
+        out[second] = second_sum
+        out[third] = third_sum
+        out[fourth] = fourth_sum
+
+    # 0 × NaN is NaN, so a missing predictor has spoiled even the equations that do not use it.
+    # Sum those again, over their own terms alone.
     for equation in range(last + 1):
-        if math.isnan(out[equation]):  # the NaN may be from a predictor that this one does not use
+        if math.isnan(out[equation]):
             out[equation] = 0.0
-            for term in range(terms.parent.size):
+            for term in range(term_count):
                 if coefficients[equation, term] != 0.0:
-                    out[equation] += coefficients[equation, term] * workspace[term]
+                    out[equation] += coefficients[equation, term] * z[term]
 
 
 @allocating_kernel
 def evaluate(
     values: Floats, center: Floats, scale: Floats, terms: Terms, coefficients: Floats, out: Floats
 ) -> None:
-    """Evaluate equations like `evaluate_one`, for `values` (case, predictor) into `out` (case, equation)."""
-    block, scaled, total = new_block(terms.parent.size), new_block(center.size), new_block(1)[0]
-    for row in range(BLOCK):
-        block[0, row] = 1.0
+    """Evaluate equations A = Σ Cₖ Zₖ for many cases.
+
+    Parameters
+    ----------
+    values
+        Shape (case, predictor).
+    center, scale
+        One number for each predictor; the terms are products of ``(values - center) / scale``.
+    terms
+        From `polynomial_terms`.
+    coefficients
+        Shape (equation, term).
+    out
+        Shape (case, equation). Receives NaN only where an equation uses a predictor that is NaN.
+    """
+    block = new_block(terms.parent.size)
+    standardised = new_block(center.size)
+    total = new_block(1)[0]
+    for case in range(BLOCK):
+        block[CONSTANT, case] = 1.0
     for start in range(0, values.shape[0], BLOCK):
-        rows = min(BLOCK, values.shape[0] - start)
-        expand_block(values[start : start + rows], center, scale, terms, scaled, block)
+        case_count = min(BLOCK, values.shape[0] - start)
+        expand_block(values[start : start + case_count], center, scale, terms, standardised, block)
         for equation in range(coefficients.shape[0]):
-            for row in range(rows):
-                total[row] = 0.0
+            for case in range(case_count):
+                total[case] = 0.0
             for term in range(terms.parent.size):
                 coefficient = coefficients[equation, term]
-                if coefficient != 0.0:
-                    for row in range(rows):
-                        total[row] += coefficient * block[term, row]
-            for row in range(rows):
-                out[start + row, equation] = total[row]
+                if coefficient != 0.0:  # screening leaves most at zero
+                    for case in range(case_count):
+                        total[case] += coefficient * block[term, case]
+            for case in range(case_count):
+                out[start + case, equation] = total[case]

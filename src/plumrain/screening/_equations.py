@@ -40,7 +40,12 @@ def term_names(predictors: tuple[str, ...], degree: int) -> tuple[str, ...]:
     """Name each term like ``lat^2*wind``; the constant is ``1``."""
     names = []
     for factors in checked_terms(len(predictors), degree).factors.tolist():
-        powers = [(predictors[key - 1], len(list(run))) for key, run in itertools.groupby(factors) if key]
+        # Factors count the predictors from 1, and 0 pads a term of lower degree.
+        powers = [
+            (predictors[factor - 1], len(list(repeats)))
+            for factor, repeats in itertools.groupby(factors)
+            if factor
+        ]
         names.append("*".join(name if power == 1 else f"{name}^{power}" for name, power in powers) or "1")
     if len(set(names)) < len(names):
         raise InputError(
@@ -181,7 +186,8 @@ class Equations:
                 if name not in column:
                     raise InputError(f"{name!r} is not a term of {', '.join(predictors)}")
                 row[column[name]] = stored_array(equation, name, ())
-        center, scale = (stored_array(stored, key, (len(predictors),)) for key in ("center", "scale"))
+        center = stored_array(stored, "center", (len(predictors),))
+        scale = stored_array(stored, "scale", (len(predictors),))
         if (scale <= 0).any():
             raise InputError("scale must be above zero")
         return cls(

@@ -2,13 +2,15 @@
 
 import inspect
 import numbers
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from plumrain_kernels import screening as kernels
 from plumrain_kernels._types import Floats, Integers
+from plumrain_kernels.screening.polynomial import CONSTANT
+from plumrain_kernels.screening.selection import MOST_ENTRIES_PER_PLACE
 
 from .._files import PathLike
 from .._model_file import load_model, save_model, stored_array
@@ -20,7 +22,16 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _KIND = "screening"
-_NO_LIMIT = 4 * MOST_TERMS
+_NO_LIMIT = MOST_ENTRIES_PER_PLACE * MOST_TERMS
+
+
+class _Selection(NamedTuple):
+    """What the kernel ``screen`` gives for one predictand."""
+
+    steps: Integers
+    residuals: Floats
+    #: The coefficients (entry, term) after each entry, so the last row is the final equation.
+    path: Floats
 
 
 def _column_names(data: object) -> tuple[str, ...] | None:
@@ -123,15 +134,20 @@ class ScreeningRegression:
         products = sample.products()
         count = len(products.squares)
         entries = self._best_entries(sample, products, groups) if self.stop == "cv" else [_NO_LIMIT] * count
-        runs = [self._screen(products, index, limit) for index, limit in enumerate(entries)]
+        selections = [self._screen(products, predictand, limit) for predictand, limit in enumerate(entries)]
 
-        coefficients = np.array([path[-1] for _, _, path in runs])
-        coefficients[:, 0] += sample.target_center
-        center, scale = sample.center, sample.scale
+        coefficients = np.array([selection.path[-1] for selection in selections])
+        coefficients[:, CONSTANT] += sample.target_center
+        center = sample.center
+        scale = sample.scale
         if not self.standardize:
-            coefficients /= np.concatenate([[1.0], scale])[sample.terms.factors].prod(axis=1)
-            coefficients[:, 0] -= coefficients[:, 1 : center.size + 1] @ center
-            center, scale = np.zeros_like(center), np.ones_like(scale)
+            # Go back to raw predictors. Only a linear fit was centred, so only linear terms carry a shift.
+            term_scale = np.concatenate([[1.0], scale])[sample.terms.factors].prod(axis=1)
+            coefficients /= term_scale
+            linear_terms = slice(1, center.size + 1)
+            coefficients[:, CONSTANT] -= coefficients[:, linear_terms] @ center
+            center = np.zeros_like(center)
+            scale = np.ones_like(scale)
 
         names = _column_names(X)
         predictands = ("y",) if sample.single else _column_names(y) or tuple(f"y{i}" for i in range(count))
@@ -139,8 +155,10 @@ class ScreeningRegression:
             raise InputError(f"y has two columns of the same name: {list(predictands)}")
         predictors = names or tuple(f"x{index}" for index in range(center.size))
         self.equations_ = Equations(predictors, predictands, int(self.degree), center, scale, coefficients)
-        self._steps = [(steps, residuals) for steps, residuals, _ in runs]
-        self._cases, self._single, self._named = products.cases, sample.single, names is not None
+        self._steps = [(selection.steps, selection.residuals) for selection in selections]
+        self._cases = products.cases
+        self._single = sample.single
+        self._named = names is not None
         return self
 
     def _check_settings(self) -> None:
@@ -161,31 +179,38 @@ class ScreeningRegression:
             if not holds:
                 raise InputError(f"{name} is {getattr(self, name)!r}; it must be {rule}")
 
-    def _screen(self, products: Products, predictand: int, entries: int) -> tuple[Integers, Floats, Floats]:
-        return kernels.screen(
-            products.gram,
-            products.cross[predictand],
-            products.squares[predictand],
-            products.cases,
-            self.min_pcr / 100 if self.stop == "pcr" else 0.0,
-            float(self.f_enter) if self.stop == "f" else 0.0,
-            float(self.f_remove) if self.stop == "f" else 0.0,
-            self.direction == "stepwise",
-            MOST_TERMS if self.max_terms is None else min(int(self.max_terms), MOST_TERMS),
-            entries,
+    def _screen(self, products: Products, predictand: int, entries: int) -> _Selection:
+        steps, residuals, path = kernels.screen(
+            gram=products.gram,
+            cross=products.cross[predictand],
+            square=products.squares[predictand],
+            cases=products.cases,
+            min_share=self.min_pcr / 100 if self.stop == "pcr" else 0.0,
+            f_enter=float(self.f_enter) if self.stop == "f" else 0.0,
+            f_remove=float(self.f_remove) if self.stop == "f" else 0.0,
+            stepwise=self.direction == "stepwise",
+            max_terms=MOST_TERMS if self.max_terms is None else min(int(self.max_terms), MOST_TERMS),
+            max_entries=entries,
         )
+        return _Selection(steps, residuals, path)
 
     def _best_entries(self, sample: Sample, products: Products, groups: ArrayLike | None) -> list[int]:
-        """Screen afresh without each fold, and give the number of entries that predicts the folds best."""
-        errors = np.zeros((len(products.squares), 4 * len(products.gram) + 1))
+        """Screen afresh without each fold, and give the number of entries that predicts the folds best.
+
+        With a fold's own sums of products G and c, coefficients b have the squared error
+        bᵀGb − 2 bᵀc + Σ y² on it. The last part is the same for every b, and is left out.
+        """
+        most_entries = MOST_ENTRIES_PER_PLACE * len(products.gram)
+        errors = np.zeros((len(products.squares), most_entries + 1))
         for rows in sample.folds(groups, self.folds):
-            held = sample.products(rows)
-            rest = products.without(held)
-            for predictand, total in enumerate(errors):
-                path = self._screen(rest, predictand, _NO_LIMIT)[2]
-                curve = ((path @ held.gram - 2 * held.cross[predictand]) * path).sum(axis=1)
-                total[: curve.size] += curve
-                total[curve.size :] += curve[-1]
+            held_out = sample.products(rows)
+            training = products.without(held_out)
+            for predictand, error_by_entries in enumerate(errors):
+                path = self._screen(training, predictand, _NO_LIMIT).path
+                fold_error = ((path @ held_out.gram - 2 * held_out.cross[predictand]) * path).sum(axis=1)
+                error_by_entries[: fold_error.size] += fold_error
+                # Where this fold's screening stopped early, its last equation stands.
+                error_by_entries[fold_error.size :] += fold_error[-1]
         return errors.argmin(axis=1).tolist()
 
     def _fitted(self) -> Equations:
@@ -195,7 +220,8 @@ class ScreeningRegression:
 
     def predict(self, X: ArrayLike) -> Floats:
         """Evaluate the equations for `X` (cases, predictors). The result is shaped like the `y` fitted."""
-        equations, names = self._fitted(), _column_names(X)
+        equations = self._fitted()
+        names = _column_names(X)
         if self._named and names is not None and names != equations.predictors:
             raise InputError(f"X has the columns {list(names)}, but the fit had {list(equations.predictors)}")
         predicted = equations.evaluate(X)
@@ -223,11 +249,14 @@ class ScreeningRegression:
         """
         import pandas as pd
 
-        equations, tables = self._fitted(), []
+        equations = self._fitted()
+        tables = []
         for predictand, row, (steps, residuals) in zip(
             equations.predictands, equations.coefficients, self._steps, strict=True
         ):
             explained = np.maximum(1 - residuals / residuals[0], 0) if residuals[0] else 0 * residuals
+            # A step is the number of the term that entered, or minus that of the one that left.
+            degrees_of_freedom = self._cases - 1 - np.sign(steps).cumsum()
             columns = {
                 "predictand": predictand,
                 "action": np.array(["remove", "constant", "enter"])[np.sign(steps) + 1],
@@ -236,7 +265,7 @@ class ScreeningRegression:
                 "pcr": 100 * np.diff(explained, prepend=0.0),
                 "cumulative_pcr": 100 * explained,
                 "r": np.sqrt(explained),
-                "standard_error": np.sqrt(residuals / (self._cases - 1 - np.sign(steps).cumsum())),
+                "standard_error": np.sqrt(residuals / degrees_of_freedom),
             }
             tables.append(pd.DataFrame(columns))
         return pd.concat(tables, ignore_index=True)
@@ -244,24 +273,28 @@ class ScreeningRegression:
     @property
     def terms_(self) -> list[Any]:
         """Names of the chosen terms."""
-        names, chosen = self._fitted().term_names, []
+        names = self._fitted().term_names
+        chosen = []
         for steps, _ in self._steps:
             terms: list[str] = []
             for step in steps[1:]:
-                (terms.append if step > 0 else terms.remove)(names[abs(step)])
+                if step > 0:
+                    terms.append(names[step])
+                else:
+                    terms.remove(names[-step])
             chosen.append(terms)
         return chosen[0] if self._single else chosen
 
     @property
     def coef_(self) -> Floats:
         """Coefficients of the candidate terms, in the order of `expand`."""
-        coefficients = self._fitted().coefficients[:, 1:]
+        coefficients = self._fitted().coefficients[:, CONSTANT + 1 :]
         return coefficients[0] if self._single else coefficients
 
     @property
     def intercept_(self) -> Floats:
         """The constant of each equation."""
-        constants = self._fitted().coefficients[:, 0]
+        constants = self._fitted().coefficients[:, CONSTANT]
         return constants[0] if self._single else constants
 
     @property
@@ -284,15 +317,16 @@ class ScreeningRegression:
         """Read what `save` wrote."""
 
         def build(stored: dict[str, Any]) -> ScreeningRegression:
-            model, training = cls(**stored["settings"]), stored["training"]
+            model = cls(**stored["settings"])
+            training = stored["training"]
             model.equations_ = Equations.from_dict(stored["equations"])
             model._steps = [
                 (stored_array(run, "terms").astype(np.int64), stored_array(run, "residuals"))
                 for run in stored["steps"]
             ]
-            model._cases, model._single, model._named = (
-                training[key] for key in ("cases", "single", "named")
-            )
+            model._cases = training["cases"]
+            model._single = training["single"]
+            model._named = training["named"]
             return model
 
         return load_model(path, _KIND, build)

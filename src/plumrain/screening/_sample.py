@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from plumrain_kernels import screening as kernels
 from plumrain_kernels._types import Floats, Integers
+from plumrain_kernels.screening.moments import OVERHANG, SUM, SUM_OF_SQUARES, SUMMARY_SIZE
 from plumrain_kernels.threads import map_chunks
 
 from ..errors import InputError
@@ -53,7 +54,9 @@ class Sample:
         self.center, self.scale = self._mean_and_spread(self.values, "X")
         self.target_center, _ = self._mean_and_spread(self.targets, "y")
         if not centered:
-            self.center, self.scale = np.zeros_like(self.center), np.hypot(self.center, self.scale)
+            # Raw products still need a scale, and the root mean square serves.
+            self.scale = np.hypot(self.center, self.scale)
+            self.center = np.zeros_like(self.center)
         self.scale[self.scale == 0] = 1.0
         self._plan = kernels.moment_plan(self.values.shape[1], int(degree), self.targets.shape[1])
 
@@ -73,8 +76,9 @@ class Sample:
         return weights.astype(np.float64) * (used / weights.sum(dtype=np.float64))
 
     def _mean_and_spread(self, columns: NDArray[Any], name: str) -> tuple[Floats, Floats]:
+        """Give each column's weighted mean and standard deviation, and refuse NaN and infinity."""
         origin = columns[self.weights.argmax()].astype(np.float64)
-        sums = np.zeros((2, columns.shape[1]))
+        sums = np.zeros((SUMMARY_SIZE, columns.shape[1]))
         for start in range(0, len(columns), _CHUNK):
             rows = slice(start, start + _CHUNK)
             kernels.column_summary(for_kernel(columns[rows]), self.weights[rows], origin, sums)
@@ -84,16 +88,19 @@ class Sample:
             raise InputError(
                 f"{name} holds {columns[row, column]} in row {row}, column {column}; drop or fill such cases"
             )
-        offset, square = sums / self.weights.sum()
-        return origin + offset, np.sqrt(np.maximum(square - offset**2, 0.0))
+        shifted_mean = sums[SUM] / self.weights.sum()
+        variance = sums[SUM_OF_SQUARES] / self.weights.sum() - shifted_mean**2
+        return origin + shifted_mean, np.sqrt(np.maximum(variance, 0.0))
 
     def products(self, rows: Integers | None = None) -> Products:
         """Sum the products over some rows, or all."""
-        count, predictands = self.terms.parent.size, self.targets.shape[1]
+        term_count = self.terms.parent.size
+        predictand_count = self.targets.shape[1]
 
         def work(chunk: slice) -> tuple[Floats, Floats]:
             picked = chunk if rows is None else rows[chunk]
-            sums, squares = np.zeros((self._plan.left.size, count + 3)), np.zeros(predictands)
+            sums = np.zeros((self._plan.left.size, term_count + OVERHANG))
+            squares = np.zeros(predictand_count)
             kernels.accumulate_moments(
                 for_kernel(self.values[picked]),
                 for_kernel(self.targets[picked]),
@@ -109,13 +116,17 @@ class Sample:
             return sums, squares
 
         weights = self.weights if rows is None else self.weights[rows]
-        parts = map_chunks(work, len(weights), _CHUNK, 5e-12 * count**2)
+        parts = map_chunks(work, len(weights), _CHUNK, 5e-12 * term_count**2)
         sums, squares = next(parts)
         for more_sums, more_squares in parts:
             sums += more_sums
             squares += more_squares
-        gram = sums.take(self._plan.gram_index)
-        return Products(gram, sums[:predictands, :count].copy(), squares, int(np.count_nonzero(weights)))
+        return Products(
+            gram=sums.take(self._plan.gram_index),
+            cross=sums[:predictand_count, :term_count].copy(),
+            squares=squares,
+            cases=int(np.count_nonzero(weights)),
+        )
 
     def folds(self, groups: ArrayLike | None, count: int) -> list[Integers]:
         """Split the rows, keeping each group whole; with no groups, into consecutive blocks."""
