@@ -1,4 +1,12 @@
-"""Rows of an ATCF best track (b-deck)."""
+"""Rows of a best track (b-deck) of the Automated Tropical Cyclone Forecasting system, ATCF.
+
+A line's fields are parted by commas. It starts like this, and may stop after the longitude::
+
+    BASIN, CY, YYYYMMDDHH, TECHNUM/MIN, TECH, TAU, LatN/S, LonE/W, VMAX
+    WP,    27, 1971092100,            , BEST,   0,   222N,  1296E,  130
+
+The helpers read one field, ``text[start:end]``.
+"""
 
 import math
 
@@ -7,131 +15,218 @@ import numpy as np
 from .._runtime.jit import allocating_kernel, kernel
 from .._types import Bytes, Floats, Integers
 from .calendar import epoch_seconds
+from .characters import (
+    CAPITAL_A,
+    CAPITAL_Z,
+    COMMA,
+    HASH,
+    MINUS,
+    NEWLINE,
+    NINE,
+    POINT,
+    QUOTE,
+    SPACE,
+    TO_CAPITAL,
+    ZERO,
+)
 
-#: Columns of the result. Wind is in knots, as in the file; the name is a span of the input.
-LINE, TIME, LAT, LON, WIND, STORM, NAME_START, NAME_END, FAULT = range(9)
-#: A row's fault is the number of its bad field, counted from 1, or one of these.
-NO_FAULT, TOO_SHORT = 0, -1
+#: Columns of the result: the line, counted from 1; time (s since 1970); position (degrees north and east);
+#: wind (kt); the storm, as `STORMS_IN_BASIN` × its basin's two bytes + its number; the span of the text
+#: that holds its name; and the fault.
+_COLUMNS = 9
+LINE, TIME, LAT, LON, WIND, STORM, NAME_START, NAME_END, FAULT = range(_COLUMNS)
+STORMS_IN_BASIN = 100
 
+#: Fields of a line, counted from 0.
+BASIN_FIELD = 0
+NUMBER_FIELD = 1
+DATE_FIELD = 2
+MINUTE_FIELD = 3
+TECHNIQUE_FIELD = 4
+LAT_FIELD = 6
+LON_FIELD = 7
+WIND_FIELD = 8
 _NAME_FIELD = 27
+#: A row's fault is its bad field, or one of these.
+NO_FAULT = -1
+TOO_SHORT = -2
+
 _BEST = int.from_bytes(b"BEST")
-_COMMA, _NEWLINE, _POINT, _MINUS, _ZERO, _HASH, _QUOTE, _SPACE = b',\n.-0#" '
-_NORTH, _SOUTH, _EAST, _WEST = b"NSEW"
-_UPPER = 0xDF
+_NORTH = ord("N")
+_SOUTH = ord("S")
+_EAST = ord("E")
+_WEST = ord("W")
+#: A float64 holds any whole number of this many digits exactly.
+_MOST_DIGITS = 15
+_MOST_LETTERS = 4
+_INVALID = -1
 
 
 @kernel
-def _number(text: Bytes, start: int, end: int) -> tuple[float, bool]:
+def _decimal(text: Bytes, start: int, end: int) -> tuple[float, bool]:
     """Read an unsigned decimal, or NaN, and say whether it had a point."""
-    value, divisor, digits, point = 0.0, 1.0, 0, False
-    for place in range(start, end):
-        if _ZERO <= text[place] <= _ZERO + 9:
-            value, digits = 10 * value + (text[place] - _ZERO), digits + 1
-            divisor *= 10 if point else 1
-        elif text[place] == _POINT and not point:
-            point = True
+    mantissa = 0.0
+    divisor = 1.0
+    digit_count = 0
+    has_point = False
+    for position in range(start, end):
+        if ZERO <= text[position] <= NINE:
+            mantissa = 10 * mantissa + (text[position] - ZERO)
+            digit_count += 1
+            divisor *= 10 if has_point else 1
+        elif text[position] == POINT and not has_point:
+            has_point = True
         else:
             return math.nan, False
-    return (value / divisor if 0 < digits < 16 else math.nan), point
+    value = mantissa / divisor if 0 < digit_count <= _MOST_DIGITS else math.nan
+    return value, has_point
 
 
 @kernel
-def _whole(text: Bytes, start: int, end: int) -> int:
-    """Read an unsigned whole number, or -1."""
-    value, point = _number(text, start, end)
-    return -1 if point or math.isnan(value) else int(value)
+def _whole_number(text: Bytes, start: int, end: int) -> int:
+    """Read an unsigned whole number, or give `_INVALID`."""
+    value, has_point = _decimal(text, start, end)
+    return _INVALID if has_point or math.isnan(value) else int(value)
 
 
 @kernel
-def _word(text: Bytes, start: int, end: int) -> int:
-    """Pack up to four letters, in upper case, into one number; -1 for anything else."""
+def _packed_word(text: Bytes, start: int, end: int) -> int:
+    """Pack up to four letters, as capitals, into the bytes of one number; or give `_INVALID`."""
     packed = 0
-    for place in range(start, end):
-        letter = text[place] & _UPPER
-        if end - start > 4 or not 65 <= letter <= 90:
-            return -1
+    for position in range(start, end):
+        # Widened first: with the JIT off, arithmetic on a byte stays within a byte.
+        letter = int(np.int64(text[position])) & TO_CAPITAL
+        if end - start > _MOST_LETTERS or not CAPITAL_A <= letter <= CAPITAL_Z:
+            return _INVALID
         packed = 256 * packed + letter
     return packed
 
 
 @kernel
-def _angle(text: Bytes, start: int, end: int, positive: int, negative: int) -> float:
-    """Read tenths of a degree and a hemisphere. Only zero may go without the letter."""
-    letter = text[end - 1] & _UPPER if end > start else 0
-    if letter != positive and letter != negative:
-        return 0.0 if _number(text, start, end)[0] == 0.0 else math.nan
-    value, point = _number(text, start, end - 1)
-    return (value if point else value / 10) * (1 if letter == positive else -1)
+def _coordinate(text: Bytes, start: int, end: int, positive: int, negative: int) -> float:
+    """Read a latitude or longitude (degrees), or NaN. `positive` and `negative` are its hemispheres.
+
+    It is in tenths of a degree, unless it has a point. Only zero may go without the hemisphere.
+    """
+    hemisphere = text[end - 1] & TO_CAPITAL if end > start else 0
+    if hemisphere != positive and hemisphere != negative:
+        value, _ = _decimal(text, start, end)
+        return 0.0 if value == 0.0 else math.nan
+    value, has_point = _decimal(text, start, end - 1)
+    degrees = value if has_point else value / 10
+    return degrees * (1 if hemisphere == positive else -1)
 
 
 @kernel
-def _read_row(text: Bytes, starts: Integers, ends: Integers, fields: int, row: Floats) -> int:
+def _read_row(text: Bytes, starts: Integers, ends: Integers, field_count: int, row: Floats) -> int:
     """Fill `row` from the fields of one line, and give its fault."""
-    if fields < 8:
+    if field_count <= LON_FIELD:
         return TOO_SHORT
-    basin, number = _word(text, starts[0], ends[0]), _whole(text, starts[1], ends[1])
-    if basin < 0 or ends[0] - starts[0] != 2:
-        return 1
-    if not 0 <= number < 100:
-        return 2
-    if _word(text, starts[4], ends[4]) != _BEST:
-        return 5
-    minute = _whole(text, starts[3], ends[3]) if ends[3] > starts[3] else 0
+    basin = _packed_word(text, starts[BASIN_FIELD], ends[BASIN_FIELD])
+    number = _whole_number(text, starts[NUMBER_FIELD], ends[NUMBER_FIELD])
+    if basin < 0 or ends[BASIN_FIELD] - starts[BASIN_FIELD] != 2:
+        return BASIN_FIELD
+    if not 0 <= number < STORMS_IN_BASIN:
+        return NUMBER_FIELD
+    if _packed_word(text, starts[TECHNIQUE_FIELD], ends[TECHNIQUE_FIELD]) != _BEST:
+        return TECHNIQUE_FIELD
+    minute = 0
+    if ends[MINUTE_FIELD] > starts[MINUTE_FIELD]:
+        minute = _whole_number(text, starts[MINUTE_FIELD], ends[MINUTE_FIELD])
     if not 0 <= minute < 60:
-        return 4
-    stamp = _whole(text, starts[2], ends[2])
-    row[STORM] = 100 * basin + number
-    row[TIME] = epoch_seconds(stamp // 10**6, stamp // 10**4 % 100, stamp // 100 % 100, stamp % 100, minute)
-    row[LAT] = _angle(text, starts[6], ends[6], _NORTH, _SOUTH)
-    row[LON] = _angle(text, starts[7], ends[7], _EAST, _WEST)
+        return MINUTE_FIELD
+
+    yyyymmddhh = _whole_number(text, starts[DATE_FIELD], ends[DATE_FIELD])
+    year = yyyymmddhh // 10**6
+    month = yyyymmddhh // 10**4 % 100
+    day = yyyymmddhh // 100 % 100
+    hour = yyyymmddhh % 100
+    row[STORM] = STORMS_IN_BASIN * basin + number
+    row[TIME] = epoch_seconds(year, month, day, hour, minute)
+    row[LAT] = _coordinate(text, starts[LAT_FIELD], ends[LAT_FIELD], _NORTH, _SOUTH)
+    row[LON] = _coordinate(text, starts[LON_FIELD], ends[LON_FIELD], _EAST, _WEST)
+
+    # A wind that is absent, blank or negative (as in −999) is missing, which is no fault.
     row[WIND] = math.nan
-    if fields > 8 and ends[8] > starts[8] and text[starts[8]] != _MINUS:
-        row[WIND] = _number(text, starts[8], ends[8])[0]
+    has_wind = field_count > WIND_FIELD and ends[WIND_FIELD] > starts[WIND_FIELD]
+    if has_wind and text[starts[WIND_FIELD]] != MINUS:
+        row[WIND], _ = _decimal(text, starts[WIND_FIELD], ends[WIND_FIELD])
         if math.isnan(row[WIND]):
-            return 9
-    return (
-        3 if math.isnan(row[TIME]) else 7 if math.isnan(row[LAT]) else 8 if math.isnan(row[LON]) else NO_FAULT
-    )
+            return WIND_FIELD
+    if math.isnan(row[TIME]):
+        return DATE_FIELD
+    if math.isnan(row[LAT]):
+        return LAT_FIELD
+    if math.isnan(row[LON]):
+        return LON_FIELD
+    return NO_FAULT
 
 
 @allocating_kernel
 def parse_b_deck(text: Bytes) -> tuple[Floats, bool]:
-    """Give a row for each line that has content, and whether all are sound and of one storm number."""
-    lines = 1
-    for place in range(text.size):
-        lines += text[place] == _NEWLINE
-    rows = np.empty((lines, FAULT + 1))
-    starts, ends = np.empty(_NAME_FIELD + 1, np.int64), np.empty(_NAME_FIELD + 1, np.int64)
-    count = place = name_start = name_end = 0
+    """Parse a b-deck.
+
+    Returns
+    -------
+    rows
+        One for each line that is neither blank nor a comment, in the columns `LINE` to `FAULT`. A row
+        with a fault has only its line for certain. The name is the storm's latest so far.
+    tidy
+        Whether no row has a fault, and all are of one storm number.
+    """
+    line_count = 1
+    for position in range(text.size):
+        line_count += text[position] == NEWLINE
+    rows = np.empty((line_count, _COLUMNS))
+    # The span of each field that is read, in the present line.
+    starts = np.empty(_NAME_FIELD + 1, np.int64)
+    ends = np.empty(_NAME_FIELD + 1, np.int64)
+    row_count = 0
+    position = 0
+    name_start = 0
+    name_end = 0
     tidy = True
-    for line in range(1, lines + 1):
-        fields = content = 0
+    for line in range(1, line_count + 1):
+        # Split the line at its commas, and trim blanks and quotes from the fields that are read.
+        field_count = 0
+        content_length = 0
         while True:
-            start = place
-            while place < text.size and text[place] != _COMMA and text[place] != _NEWLINE:
-                place += 1
-            if fields <= 8 or fields == _NAME_FIELD:
-                end = place
-                while start < end and (text[start] <= _SPACE or text[start] == _QUOTE):
+            start = position
+            while position < text.size and text[position] != COMMA and text[position] != NEWLINE:
+                position += 1
+            if field_count <= WIND_FIELD or field_count == _NAME_FIELD:
+                end = position
+                while start < end and (text[start] <= SPACE or text[start] == QUOTE):
                     start += 1
-                while start < end and (text[end - 1] <= _SPACE or text[end - 1] == _QUOTE):
+                while start < end and (text[end - 1] <= SPACE or text[end - 1] == QUOTE):
                     end -= 1
-                starts[fields], ends[fields] = start, end
-                content += end - start
-            fields, place = fields + 1, place + 1
-            if place > text.size or text[place - 1] == _NEWLINE:
+                starts[field_count] = start
+                ends[field_count] = end
+                content_length += end - start
+            field_count += 1
+            position += 1
+            if position > text.size or text[position - 1] == NEWLINE:
                 break
-        if content == 0 or (ends[0] > starts[0] and text[starts[0]] == _HASH):
+        if content_length == 0:
             continue
-        row = rows[count]
-        row[LINE], row[FAULT] = line, _read_row(text, starts, ends, min(fields, 9), row)
+        if ends[BASIN_FIELD] > starts[BASIN_FIELD] and text[starts[BASIN_FIELD]] == HASH:
+            continue
+
+        row = rows[row_count]
+        row[FAULT] = _read_row(text, starts, ends, min(field_count, WIND_FIELD + 1), row)
+        row[LINE] = line
         if row[FAULT] != NO_FAULT:
             tidy = False
         else:
-            if count > 0 and row[STORM] != rows[count - 1, STORM]:
-                tidy, name_start, name_end = False, 0, 0
-            if fields > _NAME_FIELD and ends[_NAME_FIELD] > starts[_NAME_FIELD]:
-                name_start, name_end = starts[_NAME_FIELD], ends[_NAME_FIELD]
-        row[NAME_START], row[NAME_END] = name_start, name_end
-        count += 1
-    return rows[:count], tidy
+            if row_count > 0 and row[STORM] != rows[row_count - 1, STORM]:
+                # Another storm begins, and must not inherit the name.
+                tidy = False
+                name_start = 0
+                name_end = 0
+            if field_count > _NAME_FIELD and ends[_NAME_FIELD] > starts[_NAME_FIELD]:
+                name_start = starts[_NAME_FIELD]
+                name_end = ends[_NAME_FIELD]
+        row[NAME_START] = name_start
+        row[NAME_END] = name_end
+        row_count += 1
+    return rows[:row_count], tidy

@@ -78,7 +78,8 @@ def _check_hourly(table: Table, time: Floats) -> None:
 
 def _columns(table: Table, stem: str) -> list[tuple[list[str] | str, int]]:
     """Give the columns that hold rain, each with its gauge's name or a name for each row."""
-    rain, names = table.find("rain"), table.labels("gauge")
+    rain = table.find("rain")
+    names = table.labels("gauge")
     if rain is not None:
         numbers_rows = names and len(set(names)) == len(names) > 1 and all(map(str.isdigit, names))
         return [(stem if numbers_rows or not names else names, rain)]
@@ -100,20 +101,17 @@ def _metar(table: Table, time: Floats, document: Document, log: Log) -> list[_Re
     rain = table.numbers(column, _UNITS, _TRACE) * (
         25.4 if "p01i" in table.headings[column].text.lower() else 1
     )
-    gauges, routine = (
-        np.broadcast_to(table.labels("gauge") or document.stem, time.shape),
-        np.zeros(time.size, bool),
-    )
+    gauges = np.broadcast_to(table.labels("gauge") or document.stem, time.shape)
+    routine = np.zeros(time.size, bool)
     for gauge in np.unique(gauges[~np.isnan(time)]):
-        own = (gauges == gauge) & ~np.isnan(time)
+        rows = (gauges == gauge) & ~np.isnan(time)
         # Five-minute reports are as frequent as routine ones, but state no rain or less of it.
-        minutes = (time[own] % HOUR // 60).astype(int)
+        minutes = (time[rows] % HOUR // 60).astype(int)
         counts = np.bincount(minutes, minlength=60)
-        depths = np.bincount(minutes, np.nan_to_num(rain[own]), 60)
-        routine[own] = minutes == np.where(2 * counts > counts.max(), depths + 1e-6 * counts, -1).argmax()
-        routine[own] &= ~(
-            np.isnan(rain[own]) & np.isin(time[own], time[own & ~np.isnan(rain)])
-        )  # a blank repeat
+        depths = np.bincount(minutes, np.nan_to_num(rain[rows]), 60)
+        routine[rows] = minutes == np.where(2 * counts > counts.max(), depths + 1e-6 * counts, -1).argmax()
+        blank_repeat = np.isnan(rain[rows]) & np.isin(time[rows], time[rows & ~np.isnan(rain)])
+        routine[rows] &= ~blank_repeat
     log.note(document.source, None, "is of airport reports; a routine one with no rain is taken as dry")
     hours = (time[routine] + HOUR / 2) // HOUR * HOUR
     return [
@@ -138,7 +136,9 @@ def _read(document: Document, offset: float, hourly: bool, encoding: str | None,
         return _metar(table, time, document, log)
     if hourly:
         _check_hourly(table, time)
-    timed, lines, readings = ~np.isnan(time), np.array(table.lines), []
+    timed = ~np.isnan(time)
+    lines = np.array(table.lines)
+    readings = []
     for names, column in _columns(table, document.stem):
         heading = table.headings[column]
         if not heading.meaning:  # a gauge's name: "Baling_in" states a unit, and "Baling (S04)" does not
@@ -146,7 +146,8 @@ def _read(document: Document, offset: float, hourly: bool, encoding: str | None,
             table.headings[column] = heading._replace(
                 unit=next(u for u in (heading.unit or suffix, "") if u in _UNITS)
             )
-        gauge, rain = np.broadcast_to(names, time.shape), table.numbers(column, _UNITS, _TRACE)
+        gauge = np.broadcast_to(names, time.shape)
+        rain = table.numbers(column, _UNITS, _TRACE)
         readings.append(_Readings(document.source, lines[timed], gauge[timed], time[timed], rain[timed]))
     if not readings:
         raise UnreadableError("has no column of rain", table.header_line)
@@ -192,18 +193,20 @@ def read_gauges(
     )
     if not parts:
         log.deliver(on_problem, False, "gauge")
-    line, gauge, time, rain = (np.concatenate(column) for column in list(zip(*parts, strict=True))[1:])
+    line = np.concatenate([readings.line for readings in parts])
+    gauge = np.concatenate([readings.gauge for readings in parts])
+    time = np.concatenate([readings.time for readings in parts])
+    rain = np.concatenate([readings.rain for readings in parts])
     part = np.repeat(np.arange(len(parts)), [readings.line.size for readings in parts])
-    (names, column), (times, row) = (
-        np.unique(one_spelling(gauge.tolist()), return_inverse=True),
-        np.unique(time, return_inverse=True),
-    )
+    names, column = np.unique(one_spelling(gauge.tolist()), return_inverse=True)
+    times, row = np.unique(time, return_inverse=True)
     if names.size * times.size > MOST_VALUES:
         raise InputError(
             f"{names.size:,} gauges by {times.size:,} hours is over the limit of {MOST_VALUES:,} values"
         )
 
-    depths, valid = np.full((times.size, names.size), np.nan), np.flatnonzero(rain >= 0)
+    depths = np.full((times.size, names.size), np.nan)
+    valid = np.flatnonzero(rain >= 0)
     depths[row[valid], column[valid]] = rain[valid]
     for clash in valid[depths[row[valid], column[valid]] != rain[valid]]:
         cause = f"{gauge[clash]} has two different depths for this hour; both left out"

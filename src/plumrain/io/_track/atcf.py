@@ -22,14 +22,14 @@ _FILE_NAME = re.compile(r"b([a-z]{2}\d\d(\d{4}))\b", re.I)
 #: A row that lost the line end before it, as when files without a last one are joined.
 _GLUED_ROW = re.compile(rb"(?<=[^\n\"])(?<!\n )(?=[A-Z]{2}, *\d\d?, *\d{10},)")
 _FIELDS = {
-    1: "a basin",
-    2: "a storm number",
-    3: "a date and hour",
-    4: "a number of minutes",
-    5: "BEST, so this is no best track",
-    7: "a latitude",
-    8: "a longitude",
-    9: "a wind",
+    atcf.BASIN_FIELD: "a basin",
+    atcf.NUMBER_FIELD: "a storm number",
+    atcf.DATE_FIELD: "a date and hour",
+    atcf.MINUTE_FIELD: "a number of minutes",
+    atcf.TECHNIQUE_FIELD: "BEST, so this is no best track",
+    atcf.LAT_FIELD: "a latitude",
+    atcf.LON_FIELD: "a longitude",
+    atcf.WIND_FIELD: "a wind",
 }
 
 
@@ -48,10 +48,11 @@ def read(document: Document, data: bytes, log: Log) -> list[Storm]:
         return [_storm(official[1].upper(), int(official[2]), document.source, data, rows)]
     storms = []
     for key in dict.fromkeys(rows[:, STORM].astype(int).tolist()):
-        basin, number = (key // 100).to_bytes(2).decode(), key % 100
-        for own in split_at_gaps(rows[rows[:, STORM] == key]):
-            season = season_of(own[0, TIME], number, southern=basin == "SH")
-            storms.append(_storm(f"{basin}{number:02}{season}", season, document.source, data, own))
+        packed_basin, number = divmod(key, atcf.STORMS_IN_BASIN)
+        basin = packed_basin.to_bytes(2).decode()
+        for fixes in split_at_gaps(rows[rows[:, STORM] == key]):
+            season = season_of(fixes[0, TIME], number, southern=basin == "SH")
+            storms.append(_storm(f"{basin}{number:02}{season}", season, document.source, data, fixes))
     return storms
 
 
@@ -67,15 +68,16 @@ def _is_one_storm(rows: Floats) -> bool:
 
 
 def _sound_rows(source: str, data: bytes, log: Log) -> Floats:
-    rows = atcf.parse_b_deck(np.frombuffer(data, np.uint8))[0]
-    sound, lines = rows[:, FAULT] == atcf.NO_FAULT, data.split(b"\n")
+    rows, _ = atcf.parse_b_deck(np.frombuffer(data, np.uint8))
+    sound = rows[:, FAULT] == atcf.NO_FAULT
+    lines = data.split(b"\n")
     for line, fault in rows[~sound][:, [LINE, FAULT]].astype(int).tolist():
         if fault == atcf.TOO_SHORT:
             cause = "has fewer than the 8 fields of a fix"
         else:
-            field = lines[line - 1].split(b",")[fault - 1].decode(errors="replace").strip()
+            field = lines[line - 1].split(b",")[fault].decode(errors="replace").strip()
             cause = f"{field[:40]!r} is not {_FIELDS[fault]}"
-        if not sound.any() and fault > 1:
+        if not sound.any() and fault > atcf.BASIN_FIELD:
             raise UnreadableError(cause, line)
         log.note(source, line, f"{cause}; row left out")
     if not sound.any():

@@ -23,7 +23,8 @@ def _stated_rows(fields: list[str]) -> int | None:
 
 
 def _read_fix(fields: list[str]) -> Fix:
-    stamp, wind = int(fields[0]), int(fields[5])
+    stamp = int(fields[0])
+    wind = int(fields[5])
     time = epoch_seconds(stamp // 10**6, stamp // 10**4 % 100, stamp // 100 % 100, stamp % 100)
     return time, int(fields[2]) / 10, int(fields[3]) / 10, math.nan if wind in _WIND_CODES else wind / KNOT
 

@@ -17,7 +17,9 @@ def _stated_rows(fields: list[str]) -> int | None:
 
 
 def _read_fix(fields: list[str]) -> Fix:
-    date, lat, lon = int(fields[0]), fields[4].upper(), fields[5].upper()
+    date = int(fields[0])
+    lat = fields[4].upper()
+    lon = fields[5].upper()
     return (
         epoch_seconds(date // 10**4, date // 100 % 100, date % 100, *divmod(int(fields[1]), 100)),
         float(lat[:-1]) * {"N": 1, "S": -1}[lat[-1]],

@@ -32,12 +32,15 @@ def _read(document: Document, encoding: str | None, log: Log) -> list[Storm]:
 def track_batches(paths: Paths, encoding: str | None, log: Log, fixes: int) -> Iterator[Tracks]:
     """Yield the storms of `read_tracks`, whole, about so many fixes at a time."""
     check_encoding(encoding)
-    batch, count, seen = list[Storm](), 0, Seen()
+    batch = list[Storm]()
+    count = 0
+    seen = Seen()
     for storm in read_each(paths, lambda document: _read(document, encoding, log), log):
         batch.append(storm)
         if (count := count + len(storm.fixes)) >= fixes:
             yield from filter(None, [assemble(batch, log, seen)])
-            batch, count = [], 0
+            batch = []
+            count = 0
     yield from filter(None, [assemble(batch, log, seen)])
 
 
@@ -77,7 +80,8 @@ def tracks_from_frame(frame: "pd.DataFrame", *, on_problem: OnProblem | None = N
 
     It is read as its CSV would be, so a problem's line is the row's position plus two.
     """
-    log, tracks = Log(), None
+    log = Log()
+    tracks = None
     document = Document("frame", frame.to_csv(index=any(frame.index.names)).encode(), named=True)
     try:
         tracks = assemble(table.read(document, None, log), log)

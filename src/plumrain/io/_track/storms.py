@@ -96,19 +96,20 @@ def read_blocks(
             log.note(source, line, "is a fix under no storm's header; row left out")
         else:
             rows.append((line, *fix))
-    for line, stated, _, found in blocks:
-        if len(found) < stated:
-            log.note(source, line, f"the header states {stated} fixes, but {len(found)} could be read")
-    if not any(found for *_, found in blocks):
+    for line, stated, _, fixes in blocks:
+        if len(fixes) < stated:
+            log.note(source, line, f"the header states {stated} fixes, but {len(fixes)} could be read")
+    if not any(fixes for *_, fixes in blocks):
         raise UnreadableError("has a storm's header but no valid fix")
-    return [Block(header, np.array(found)) for _, _, header, found in blocks if found]
+    return [Block(header, np.array(fixes)) for _, _, header, fixes in blocks if fixes]
 
 
 def _distinct(storms: Sequence[Storm], seen: Seen | None, log: Log) -> list[Storm]:
     """Drop storms that were given twice, and tell apart different ones with the same identifier."""
     # With no later batch to compare with, only a storm whose identifier recurs needs its hash.
     counts = Counter(storm.identifier for storm in storms) if seen is None else None
-    kept, seen = [], {} if seen is None else seen
+    kept = []
+    seen = {} if seen is None else seen
     for storm in storms:
         if counts and counts[storm.identifier] == 1:
             kept.append(storm)
@@ -161,7 +162,8 @@ def assemble(storms: Sequence[Storm], log: Log, seen: Seen | None = None) -> Tra
         order = order[np.lexsort((fixes[TIME, order], owner[order]))]
     if not order.size:
         return None
-    fixes, owner = fixes[:, order], owner[order]
+    fixes = fixes[:, order]
+    owner = owner[order]
 
     first = np.concatenate([[True], (np.diff(fixes[TIME]) != 0) | (np.diff(owner) != 0)])
     starts = np.flatnonzero(first)
@@ -174,7 +176,8 @@ def assemble(storms: Sequence[Storm], log: Log, seen: Seen | None = None) -> Tra
     )
     filling = ~moved & np.isnan(fixes[WIND, leader]) & ~np.isnan(fixes[WIND])
     fixes[WIND, leader[filling]] = fixes[WIND, filling]
-    fixes, owner = np.ascontiguousarray(fixes[:, starts]), owner[starts]
+    fixes = np.ascontiguousarray(fixes[:, starts])
+    owner = owner[starts]
 
     step = np.where(np.diff(owner, prepend=-1) == 0, np.diff(fixes[TIME], prepend=0), np.nan)
     report(step > STORM_GAP, "comes over 45 days after the fix before it; the track is broken there")

@@ -78,15 +78,18 @@ def read(document: Document, encoding: str | None, log: Log) -> list[Storm]:
             "is not ATCF, CMA, JMA, HURDAT2 or IBTrACS, nor a table with the headings time, lat and lon"
         )
     table.load()
-    time, position = table.times(None), (table.optional("lat", LAT_UNITS), table.optional("lon", LON_UNITS))
+    time = table.times(None)
+    lat = table.optional("lat", LAT_UNITS)
+    lon = table.optional("lon", LON_UNITS)
     # The last column keeps each fix's row, to find its name and season after sorting.
-    fixes = np.column_stack([table.lines, time, *position, _wind(table), np.arange(time.size)])
+    fixes = np.column_stack([table.lines, time, lat, lon, _wind(table), np.arange(time.size)])
     placed = ~np.isnan(fixes[:, LAT] + fixes[:, LON])
     for line in fixes[~placed & ~np.isnan(time), LINE]:
         table.note(int(line), "has no position; row left out")
 
     labels = fill_down(_storm_labels(table) or [""] * time.size)
-    names, seasons = table.labels("name"), table.labels("season")
+    names = table.labels("name")
+    seasons = table.labels("season")
     rows_of: dict[str, list[int]] = {}
     for row in np.flatnonzero(placed & ~np.isnan(time) & _reported(table)).tolist():
         rows_of.setdefault(labels[row], []).append(row)
