@@ -1,102 +1,143 @@
-"""A storm's state from its past fixes, and what it went on to do."""
+"""A storm's state from its past fixes, and what it went on to do.
 
-import enum
+A track is four arrays of one length: `time` (s, rising), `lat` and `lon` (degrees), and the maximum
+`wind` (m/s). An archive is many tracks end to end, with storm ``i`` at ``offsets[i]:offsets[i + 1]``.
+"""
+
 import math
 
 from .._runtime.jit import kernel
 from .._types import Codes, Floats, Integers
 from ..constants import HOUR
 from ..sphere import displacement, distance, east_of, wrap_longitude
+from .layout import (
+    FIX_LAT,
+    FIX_LON,
+    FIX_WIND,
+    LAT,
+    LON,
+    NORTH,
+    NORTH_12H,
+    NORTHWARD,
+    WEST,
+    WEST_12H,
+    WESTWARD,
+    WIND,
+    WIND_CHANGE,
+    TrackStatus,
+)
 
-LAT, LON, NORTH, WEST, NORTH_12H, WEST_12H, WIND, DAY_OF_YEAR = range(8)
-
-#: A track is not interpolated across a longer gap between fixes.
+#: A track is not interpolated across a longer gap between fixes (s).
 LONGEST_GAP = 24 * HOUR
-#: Motion is the mean over this time *before* a fix. A centred difference would see the future.
-_SPAN = 6 * HOUR
-
-
-class TrackStatus(enum.IntEnum):
-    """What became of a track forecast. The first three have numbers; the others have NaN."""
-
-    OK = 0
-    #: Under 18 h of past, so the oldest known motion stands in for that of 12 h ago.
-    SHORT_HISTORY = 1
-    #: The storm is outside the region that the model was fitted on.
-    OUTSIDE_REGION = 2
-    #: No position, or under 6 h of past.
-    NO_MOTION = 3
-    #: The model needs the maximum wind, and it is missing.
-    NO_WIND = 4
-    #: Too few past storms were alike, at some leads or all.
-    TOO_FEW_ANALOGUES = 5
-    #: The equations gave a motion that no storm has, at some leads or all.
-    IMPOSSIBLE = 6
+#: Motion is the mean over this time (s) *before* a fix. A centred difference would use the future.
+MOTION_SPAN = 6 * HOUR
+#: The age (s) of the earlier motion, V12 and U12.
+_EARLIER_MOTION_AGE = 12 * HOUR
+_NO_FIX = (math.nan, math.nan, math.nan)
 
 
 @kernel
-def _before_fix(
-    time: Floats, lat: Floats, lon: Floats, wind: Floats, high: int, when: float
+def _interpolate(
+    time: Floats, lat: Floats, lon: Floats, wind: Floats, after: int, when: float
 ) -> tuple[float, float, float]:
-    """Interpolate to a time that is after fix ``high - 1`` and no later than fix `high`."""
-    if time[high] == when:
-        return lat[high], lon[high], wind[high]
-    low = high - 1
-    if time[high] - time[low] > LONGEST_GAP:
-        return math.nan, math.nan, math.nan
-    share = (when - time[low]) / (time[high] - time[low])
+    """Interpolate linearly to a time that is past fix ``after - 1`` and no later than fix `after`."""
+    if time[after] == when:
+        return lat[after], lon[after], wind[after]
+    before = after - 1
+    if time[after] - time[before] > LONGEST_GAP:
+        return _NO_FIX
+    fraction = (when - time[before]) / (time[after] - time[before])
     return (
-        lat[low] + share * (lat[high] - lat[low]),
-        wrap_longitude(lon[low] + share * east_of(lon[high], lon[low])),
-        wind[low] + share * (wind[high] - wind[low]),
+        lat[before] + fraction * (lat[after] - lat[before]),
+        wrap_longitude(lon[before] + fraction * east_of(lon[after], lon[before])),
+        wind[before] + fraction * (wind[after] - wind[before]),
     )
 
 
 @kernel
 def track_at(time: Floats, lat: Floats, lon: Floats, wind: Floats, when: float) -> tuple[float, float, float]:
-    """Interpolate one storm's latitude, longitude and wind; NaN beyond its ends or in a gap of over 24 h.
+    """Interpolate one storm's position and wind linearly in time.
 
-    `time` (s) must rise. At the time of a fix, no other fix is read.
+    Parameters
+    ----------
+    time, lat, lon, wind
+        The fixes: time (s, rising), latitude and longitude (degrees), and maximum wind in any unit.
+    when
+        The time (s) wanted. At the time of a fix, no other fix is read.
+
+    Returns
+    -------
+    lat, lon, wind
+        NaN beyond the track's ends, or in a gap of over 24 h.
     """
-    low, high = 0, time.size - 1
+    low = 0
+    high = time.size - 1
     if high < 0 or not time[0] <= when <= time[high]:
-        return math.nan, math.nan, math.nan
+        return _NO_FIX
+    # Binary search for the first fix at or after `when`.
     while low < high:
         middle = (low + high) // 2
         if time[middle] < when:
             low = middle + 1
         else:
             high = middle
-    return _before_fix(time, lat, lon, wind, high, when)
+    return _interpolate(time, lat, lon, wind, high, when)
+
+
+@kernel
+def resample(time: Floats, lat: Floats, lon: Floats, wind: Floats, when: Floats, fixes: Floats) -> None:
+    """Fill `fixes` (`FIX_SIZE`, track, when) by `track_at`, for `lat`, `lon` and `wind` (track, time)."""
+    for track in range(lat.shape[0]):
+        for step in range(when.size):
+            lat_then, lon_then, wind_then = track_at(time, lat[track], lon[track], wind[track], when[step])
+            fixes[FIX_LAT, track, step] = lat_then
+            fixes[FIX_LON, track, step] = lon_then
+            fixes[FIX_WIND, track, step] = wind_then
 
 
 @kernel
 def motion_before(time: Floats, lat: Floats, lon: Floats, when: float) -> tuple[float, float]:
-    """Give the northward and westward speed (m/s) over the 6 h up to `when`."""
-    start, end = track_at(time, lat, lon, lat, when - _SPAN), track_at(time, lat, lon, lat, when)
-    north, west = displacement(start[0], start[1], end[0], end[1])
-    return north / _SPAN, west / _SPAN
+    """Northward and westward speed (m/s), as a backward difference over the 6 h up to `when` (s).
+
+    (V, U) = displacement from t − 6 h to t, divided by 6 h.
+    """
+    unused_wind = lat  # `track_at` needs some array of this length
+    start_lat, start_lon, _ = track_at(time, lat, lon, unused_wind, when - MOTION_SPAN)
+    end_lat, end_lon, _ = track_at(time, lat, lon, unused_wind, when)
+    north, west = displacement(start_lat, start_lon, end_lat, end_lon)
+    return north / MOTION_SPAN, west / MOTION_SPAN
 
 
 @kernel
 def past_states(
     offsets: Integers, time: Floats, lat: Floats, lon: Floats, wind: Floats, states: Floats, status: Codes
 ) -> None:
-    """Fill `states` (fix, 8), but for the day of the year, and `status`, for storms laid end to end."""
+    """Work out the state at every fix of an archive, from that fix and earlier ones alone.
+
+    Fills `states` (fix, `STATE_SIZE`), except for the day of the year, and `status` (fix).
+    """
     for storm in range(offsets.size - 1):
         first = offsets[storm]
         for fix in range(offsets[storm], offsets[storm + 1]):
             if fix > first and time[fix] - time[fix - 1] > LONGEST_GAP:
-                first = fix
+                first = fix  # the history starts again after a gap
             # The slices end at this fix, so nothing later can leak in.
-            past = time[first : fix + 1], lat[first : fix + 1], lon[first : fix + 1]
-            state, earlier = states[fix], max(time[fix] - 12 * HOUR, time[first] + _SPAN)
-            state[LAT], state[LON], state[WIND] = lat[fix], lon[fix], wind[fix]
-            state[NORTH], state[WEST] = motion_before(*past, time[fix])
-            state[NORTH_12H], state[WEST_12H] = motion_before(*past, earlier)
+            past_time = time[first : fix + 1]
+            past_lat = lat[first : fix + 1]
+            past_lon = lon[first : fix + 1]
+            # In a young storm, the oldest known motion stands in for that of 12 h ago.
+            twelve_hours_ago = time[fix] - _EARLIER_MOTION_AGE
+            earlier = max(twelve_hours_ago, time[first] + MOTION_SPAN)
+
+            state = states[fix]
+            state[LAT] = lat[fix]
+            state[LON] = lon[fix]
+            state[WIND] = wind[fix]
+            state[NORTH], state[WEST] = motion_before(past_time, past_lat, past_lon, time[fix])
+            state[NORTH_12H], state[WEST_12H] = motion_before(past_time, past_lat, past_lon, earlier)
             if math.isnan(state[NORTH]):
                 status[fix] = TrackStatus.NO_MOTION.value
-            elif earlier > time[fix] - 12 * HOUR:
+            elif earlier > twelve_hours_ago:
                 status[fix] = TrackStatus.SHORT_HISTORY.value
             else:
                 status[fix] = TrackStatus.OK.value
@@ -104,39 +145,47 @@ def past_states(
 
 @kernel
 def later_fixes(
-    offsets: Integers, time: Floats, lat: Floats, lon: Floats, wind: Floats, leads: Floats, out: Floats
+    offsets: Integers, time: Floats, lat: Floats, lon: Floats, wind: Floats, leads: Floats, later: Floats
 ) -> None:
-    """Fill `out` (3, fix, lead) with the latitude, longitude and wind at each lead (s) after each fix."""
+    """Find where each storm of an archive was at each lead (s) after each fix.
+
+    Fills `later` (`FIX_SIZE`, fix, lead), with NaN once the storm has ended.
+    """
     for storm in range(offsets.size - 1):
         end = offsets[storm + 1]
         for lead in range(leads.size):
-            high = offsets[storm]
+            # The times wanted rise with the fixes, so the search goes on from where it last stopped.
+            after = offsets[storm]
             for fix in range(offsets[storm], end):
                 when = time[fix] + leads[lead]
-                while high < end and time[high] < when:
-                    high += 1
-                later = (
-                    _before_fix(time, lat, lon, wind, high, when)
-                    if high < end
-                    else (math.nan, math.nan, math.nan)
+                while after < end and time[after] < when:
+                    after += 1
+                lat_then, lon_then, wind_then = (
+                    _interpolate(time, lat, lon, wind, after, when) if after < end else _NO_FIX
                 )
-                out[0, fix, lead], out[1, fix, lead], out[2, fix, lead] = later
+                later[FIX_LAT, fix, lead] = lat_then
+                later[FIX_LON, fix, lead] = lon_then
+                later[FIX_WIND, fix, lead] = wind_then
 
 
 @kernel
-def observed_changes(states: Floats, later: Floats, out: Floats) -> None:
-    """Fill `out` (fix, lead, 3) with the changes from `states` to what `later_fixes` gave."""
-    for fix in range(out.shape[0]):
-        for lead in range(out.shape[1]):
-            moved = displacement(states[fix, LAT], states[fix, LON], later[0, fix, lead], later[1, fix, lead])
-            out[fix, lead, 0], out[fix, lead, 1] = moved
-            out[fix, lead, 2] = later[2, fix, lead] - states[fix, WIND]
+def observed_changes(states: Floats, later: Floats, changes: Floats) -> None:
+    """Fill `changes` (fix, lead, `CHANGE_SIZE`) with the predictands: from `states` to `later_fixes`."""
+    for fix in range(changes.shape[0]):
+        for lead in range(changes.shape[1]):
+            north, west = displacement(
+                states[fix, LAT], states[fix, LON], later[FIX_LAT, fix, lead], later[FIX_LON, fix, lead]
+            )
+            changes[fix, lead, NORTHWARD] = north
+            changes[fix, lead, WESTWARD] = west
+            changes[fix, lead, WIND_CHANGE] = later[FIX_WIND, fix, lead] - states[fix, WIND]
 
 
 @kernel
 def distances(lat: Floats, lon: Floats, other_lat: Floats, other_lon: Floats, out: Floats) -> None:
-    """Fill `out` with the distance (m) between each pair of points."""
+    """Fill `out` with the great-circle distance (m) between each pair of points (degrees)."""
     for point in range(out.size):
+        # Many leads of a hindcast fall after the storm's end, and need no trigonometry.
         if math.isnan(lat[point] + other_lat[point]):
             out[point] = math.nan
         else:

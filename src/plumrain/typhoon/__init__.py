@@ -1,4 +1,8 @@
-"""Typhoon tracks by climatology and persistence, and the rain that they bring to a watershed."""
+"""Typhoon tracks by climatology and persistence, and the rain that they bring to a watershed.
+
+"Chen" in these modules is Yulei Chen, *A Study on Quantitative Precipitation Forecasting for Tahan
+Watershed*, the source of the ``published`` models.
+"""
 
 from plumrain_kernels.typhoon import TrackStatus
 

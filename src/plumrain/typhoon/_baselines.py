@@ -8,6 +8,7 @@ from plumrain_kernels._types import Floats
 from plumrain_kernels.constants import HOUR, KNOT
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.typhoon import LAT, LON, NORTH, WEST, TrackStatus, analogues, motion
+from plumrain_kernels.typhoon.layout import CHANGE_SIZE, NORTHWARD, WESTWARD
 
 from .._kinds import require
 from ..errors import InputError
@@ -31,8 +32,9 @@ class Persistence(TrackModel):
         self.leads_h = checked_leads(leads_h)
 
     def _changes(self, states: Floats, time: Floats) -> Floats:
-        changes = np.zeros((len(states), self.leads_h.size, 3))
-        changes[..., :2] = states[:, None, NORTH : WEST + 1] * (self.leads_h[:, None] * HOUR)
+        changes = np.zeros((len(states), self.leads_h.size, CHANGE_SIZE))
+        changes[..., NORTHWARD] = states[:, NORTH, None] * self._leads
+        changes[..., WESTWARD] = states[:, WEST, None] * self._leads
         return changes
 
 
@@ -40,7 +42,8 @@ class Analogues(TrackModel):
     """HURRAN: the mean later motion of past storms with a like position, season, heading and speed.
 
     Each past storm counts once, by its nearest like fix. A forecast uses only fixes whose outcome was
-    known at its initial time, so the archive may hold the storms that are being hindcast.
+    known at its initial time, so the archive may hold the storms that are being hindcast. The idea is
+    Hope and Neumann's (1970, Mon. Wea. Rev., 98, 925–933).
 
     Parameters
     ----------
@@ -81,24 +84,24 @@ class Analogues(TrackModel):
         fixes = np.flatnonzero(status != TrackStatus.NO_MOTION)
         fixes = fixes[np.argsort(states[fixes, LAT], kind="stable")]
         # The last outcome may be interpolated towards a fix that came up to one gap later.
-        known = seconds(archive.time) + self.leads_h[-1] * HOUR + motion.LONGEST_GAP
+        known_from = seconds(archive.time) + self.leads_h[-1] * HOUR + motion.LONGEST_GAP
         self._archive = analogues.Archive(
-            states[fixes, LAT],
-            states[fixes, LON],
-            states[fixes],
-            changes[fixes],
-            archive.storm_index[fixes],
-            known[fixes],
-            len(archive),
-            1000.0 * radius_km,
-            float(days),
-            float(heading_degrees),
-            speed_kt * KNOT,
-            int(fewest),
+            lat=states[fixes, LAT],
+            lon=states[fixes, LON],
+            states=states[fixes],
+            changes=changes[fixes],
+            storm=archive.storm_index[fixes],
+            known_from=known_from[fixes],
+            storm_count=len(archive),
+            max_distance=1000.0 * radius_km,
+            max_days=float(days),
+            max_heading_difference=float(heading_degrees),
+            max_speed_difference=speed_kt * KNOT,
+            min_analogues=int(fewest),
         )
 
     def _changes(self, states: Floats, time: Floats) -> Floats:
-        changes = np.empty((len(states), self.leads_h.size, 3))
+        changes = np.empty((len(states), self.leads_h.size, CHANGE_SIZE))
 
         def work(cases: slice) -> None:
             analogues.analogue_changes(states[cases], time[cases], self._archive, changes[cases])

@@ -11,17 +11,19 @@ from plumrain_kernels._types import Floats, Integers
 from plumrain_kernels.constants import KNOT
 from plumrain_kernels.screening import polynomial_terms
 from plumrain_kernels.threads import for_each_chunk
-from plumrain_kernels.typhoon import NORTH, WIND, Cliper, track
+from plumrain_kernels.typhoon import Cliper, track
+from plumrain_kernels.typhoon.layout import CHANGE_SIZE
 
 from .._files import PathLike
 from .._model_file import load_model, save_model, stored_array
 from ..errors import InputError
 from ..screening import Equations
 from ._spread import CHANGE_UNITS, Spread
+from ._state import SPEEDS
 from ._track_model import Box, TrackModel, checked_leads
 
 _KIND = "typhoon-track"
-#: The paper's predictors: latitude, longitude, speeds north and west now and 12 h ago, wind, day of the year.
+#: Chen's predictors: latitude, longitude, speeds north and west now and 12 h ago, wind, day of the year.
 PAPER_PREDICTORS = ("La", "Lo", "V", "U", "V12", "U12", "W", "D")
 #: With the day as an angle, 31 December lies next to 1 January.
 SEASONAL_PREDICTORS = (*PAPER_PREDICTORS[:-1], "sinD", "cosD")
@@ -78,22 +80,25 @@ class CliperModel(TrackModel):
         """The model in SI, for ``plumrain_kernels.typhoon.cliper_one``."""
         equations = self.equations
         units = np.ones(len(equations.predictors))
-        units[NORTH : WIND + 1] = KNOT
+        units[SPEEDS] = KNOT
         return Cliper(
-            self._leads,
-            float(self.meridian),
-            equations.center * units,
-            equations.scale * units,
-            polynomial_terms(units.size, equations.degree),
-            equations.coefficients * np.tile(CHANGE_UNITS, self.leads_h.size)[:, None],
+            leads=self._leads,
+            meridian=float(self.meridian),
+            center=equations.center * units,
+            scale=equations.scale * units,
+            terms=polynomial_terms(units.size, equations.degree),
+            coefficients=equations.coefficients * np.tile(CHANGE_UNITS, self.leads_h.size)[:, None],
         )
 
     def _changes(self, states: Floats, time: Floats) -> Floats:
-        model, changes = self.kernel_form, np.empty((len(states), 3 * self.leads_h.size))
-        for_each_chunk(
-            lambda cases: track.cliper_changes(states[cases], model, changes[cases]), len(states), 4096, 5e-7
-        )
-        return changes.reshape(len(states), self.leads_h.size, 3)
+        model = self.kernel_form
+        changes = np.empty((len(states), CHANGE_SIZE * self.leads_h.size))
+
+        def work(cases: slice) -> None:
+            track.cliper_changes(states[cases], model, changes[cases])
+
+        for_each_chunk(work, len(states), 4096, 5e-7)
+        return changes.reshape(len(states), self.leads_h.size, CHANGE_SIZE)
 
     def save(self, path: PathLike) -> None:
         """Write the model as JSON."""
@@ -114,13 +119,13 @@ class CliperModel(TrackModel):
         def build(stored: dict[str, Any]) -> CliperModel:
             leads_h = checked_leads(stored_array(stored, "lead_h"))
             return cls(
-                Path(path).stem,
-                leads_h,
-                Equations.from_dict(stored["equations"]),
-                float(stored_array(stored, "meridian", ())),
-                Box.checked(stored["region"]) if stored["region"] else None,
-                Spread.from_dict(stored["spread"], leads_h.size) if stored["spread"] else None,
-                dict(stored["training"]),
+                name=Path(path).stem,
+                leads_h=leads_h,
+                equations=Equations.from_dict(stored["equations"]),
+                meridian=float(stored_array(stored, "meridian", ())),
+                region=Box.checked(stored["region"]) if stored["region"] else None,
+                spread=Spread.from_dict(stored["spread"], leads_h.size) if stored["spread"] else None,
+                training=dict(stored["training"]),
             )
 
         return load_model(path, _KIND, build)

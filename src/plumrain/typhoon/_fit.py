@@ -9,6 +9,7 @@ import numpy as np
 from plumrain_kernels._types import Flags, Floats, Integers
 from plumrain_kernels.constants import KNOT
 from plumrain_kernels.typhoon import LAT, LON, WIND
+from plumrain_kernels.typhoon.layout import NORTHWARD, WIND_CHANGE
 
 from .._kinds import require
 from .._notices import warn
@@ -17,29 +18,52 @@ from ..io import Tracks
 from ..screening import Equations, ScreeningRegression
 from ._baselines import Persistence
 from ._cliper import SEASONAL_PREDICTORS, CliperModel, predictand_names
-from ._spread import CHANGE_UNITS, Spread
+from ._spread import CHANGE_UNITS, DISPLACEMENT, Spread, position_error
 from ._state import later_changes, predictors_in_knots, seconds, track_states
 from ._track_model import DEFAULT_LEADS, Box, checked_leads, lead_seconds
 
-_FEWEST_CASES, _FEWEST_STORMS = 40, 4
+_FEWEST_CASES = 40
+_FEWEST_STORMS = 4
 #: The latest storms, this share of all, measure the errors of a model fitted without them.
 _HELD_SHARE = 0.25
 TROPICAL_STORM = 34 * KNOT
 
 
 def _enough(cases: Flags, storms: Integers) -> bool:
+    """Tell whether the marked cases are enough, and of enough storms, to fit an equation."""
     return bool(cases.sum() >= _FEWEST_CASES and np.unique(storms[cases]).size >= _FEWEST_STORMS)
 
 
 def _smooth_over_leads(coefficients: Floats, leads_h: Integers) -> Floats:
-    """Blend each lead's mean velocity with its neighbours': leads screened apart draw a zigzag."""
+    """Put each lead's mean velocity on the least-squares line through it and its neighbours.
+
+    Each lead is screened apart and gets its own terms, so without this a track would zigzag. The first
+    lead stays as it is, and the last uses the two before it.
+    """
     rates = coefficients.reshape(leads_h.size, -1) / leads_h[:, None]
-    smooth = rates.copy()
-    for lead in range(1, leads_h.size if leads_h.size > 2 else 0):
-        near = slice(min(lead, leads_h.size - 2) - 1, lead + 2)
-        line = np.vander(leads_h[near] - leads_h[lead], 2)
-        smooth[lead] = np.linalg.pinv(line)[1] @ rates[near]
-    return (smooth * leads_h[:, None]).reshape(coefficients.shape)
+    smoothed = rates.copy()
+    if leads_h.size > 2:
+        for lead in range(1, leads_h.size):
+            neighbours = slice(min(lead, leads_h.size - 2) - 1, lead + 2)
+            design = np.vander(leads_h[neighbours] - leads_h[lead], 2)
+            _, intercept_weights = np.linalg.pinv(design)
+            smoothed[lead] = intercept_weights @ rates[neighbours]
+    return (smoothed * leads_h[:, None]).reshape(coefficients.shape)
+
+
+def _fit_displacement(
+    model: ScreeningRegression, predictors: Floats, displacements: Floats, storms: Integers
+) -> Floats:
+    """Give the coefficients of Y and X at one lead.
+
+    Tracks are scored by the mean distance, not its square. So the fit is repeated with weights of
+    1 / distance, which is one step of iteratively reweighted least squares.
+    """
+    model.fit(predictors, displacements, groups=storms)
+    error = position_error(model.predict(predictors) - displacements)
+    # The floor keeps a case that happens to fit well from outweighing the rest.
+    weights = 1 / np.maximum(error, 0.2 * error.mean() + 1e-6)
+    return model.fit(predictors, displacements, weights, storms).equations_.coefficients
 
 
 def _fit_equations(
@@ -52,33 +76,33 @@ def _fit_equations(
 ) -> Equations:
     """Fit each lead on the storms that lasted that long. `changes` is in nautical miles and knots."""
     # One scaling for all leads lets a forecast expand its predictors once.
-    center, scale = predictors.mean(axis=0), predictors.std(axis=0)
+    center = predictors.mean(axis=0)
+    scale = predictors.std(axis=0)
     scale[scale < 1e-9] = 1.0
-    standard, rows = (predictors - center) / scale, []
-    for change in changes.transpose(1, 0, 2):
-        lasted, measured = ~np.isnan(change[:, 0]), ~np.isnan(change[:, 2])
-        model = ScreeningRegression(standardize=False, **settings)
-        cases, moves, groups = standard[lasted], change[lasted, :2], storms[lasted]
-        # Tracks are scored by mean distance, not its square; weights of 1/distance turn one into the other.
-        miss = np.hypot(*(model.fit(cases, moves, groups=groups).predict(cases) - moves).T)
-        weights = 1 / np.maximum(miss, 0.2 * miss.mean() + 1e-6)
-        rows.append(model.fit(cases, moves, weights, groups).equations_.coefficients)
-        if _enough(measured, storms):
-            rows.append(
-                model.fit(
-                    standard[measured], change[measured, 2], None, storms[measured]
-                ).equations_.coefficients
-            )
+    standardised = (predictors - center) / scale
+    model = ScreeningRegression(standardize=False, **settings)
+    coefficients = []
+    for lead in range(leads_h.size):
+        change = changes[:, lead]
+        lasted = ~np.isnan(change[:, NORTHWARD])
+        of_displacement = _fit_displacement(
+            model, standardised[lasted], change[lasted, DISPLACEMENT], storms[lasted]
+        )
+        has_wind = ~np.isnan(change[:, WIND_CHANGE])
+        if _enough(has_wind, storms):
+            model.fit(standardised[has_wind], change[has_wind, WIND_CHANGE], groups=storms[has_wind])
+            of_wind = model.equations_.coefficients
         else:
-            rows.append(np.zeros_like(rows[-1][:1]))
+            of_wind = np.zeros((1, of_displacement.shape[1]))
+        coefficients += [of_displacement, of_wind]
         advance()
     return Equations(
-        SEASONAL_PREDICTORS,
-        predictand_names(leads_h),
-        settings["degree"],
-        center,
-        scale,
-        _smooth_over_leads(np.vstack(rows), leads_h),
+        predictors=SEASONAL_PREDICTORS,
+        predictands=predictand_names(leads_h),
+        degree=settings["degree"],
+        center=center,
+        scale=scale,
+        coefficients=_smooth_over_leads(np.vstack(coefficients), leads_h),
     )
 
 
@@ -86,29 +110,36 @@ def measure(
     model: CliperModel, states: Floats, changes: Floats
 ) -> tuple[Spread | None, list[dict[str, Any]]]:
     """Give a model's spread on some cases, and its mean error at each lead beside that of persistence."""
-    time = np.zeros(len(states))
+    time = np.zeros(len(states))  # only analogues use it
     errors = changes - model._changes(states, time)
-    plain_errors = changes - Persistence(model.leads_h.tolist())._changes(states, time)
+    persistence_errors = changes - Persistence(model.leads_h.tolist())._changes(states, time)
     scores = []
     for lead, hours in enumerate(model.leads_h):
-        if (known := ~np.isnan(errors[:, lead, 0])).any():
-            ours, plain = (np.hypot(*e[known, lead, :2].T).mean() / 1000 for e in (errors, plain_errors))
-            row = {"error_km": round(ours, 1), "persistence_error_km": round(plain, 1)}
-            scores.append({"lead_h": int(hours), "cases": int(known.sum()), **row})
+        lasted = ~np.isnan(errors[:, lead, NORTHWARD])
+        if lasted.any():
+            error_km = position_error(errors[lasted, lead]).mean() / 1000
+            persistence_error_km = position_error(persistence_errors[lasted, lead]).mean() / 1000
+            scores.append(
+                {
+                    "lead_h": int(hours),
+                    "cases": int(lasted.sum()),
+                    "error_km": round(error_km, 1),
+                    "persistence_error_km": round(persistence_error_km, 1),
+                }
+            )
     return Spread.measure(errors), scores
 
 
 def _extent(states: Floats) -> tuple[float, Box]:
-    """Give the storms' mean longitude, and the box that holds all but a stray few."""
-    meridian = round(float(np.degrees(np.angle(np.exp(1j * np.radians(states[:, LON])).sum()))) % 360, 1)
-    places = predictors_in_knots(states, meridian, 8)[:, [LAT, LON]]
-    (south, west), (north, east) = (
-        np.floor(np.quantile(places, 0.001, axis=0)),
-        np.ceil(np.quantile(places, 0.999, axis=0)),
-    )
-    return meridian, Box.checked(
-        (south, north, 0, 360) if east - west >= 360 else (south, north, west % 360, east % 360)
-    )
+    """Give the storms' circular mean longitude, and the box that holds all but 0.1 % on each side."""
+    resultant = np.exp(1j * np.radians(states[:, LON])).sum()
+    meridian = round(float(np.degrees(np.angle(resultant))) % 360, 1)
+    positions = predictors_in_knots(states, meridian)[:, [LAT, LON]]
+    south, west = np.floor(np.quantile(positions, 0.001, axis=0))
+    north, east = np.ceil(np.quantile(positions, 0.999, axis=0))
+    if east - west >= 360:
+        return meridian, Box.checked((south, north, 0, 360))
+    return meridian, Box.checked((south, north, west % 360, east % 360))
 
 
 def fit(
@@ -139,7 +170,7 @@ def fit(
     degree
         The highest degree of a term.
     min_pcr
-        Stop at this per cent reduction, as the paper does at 0.5. By default, stop where the error is
+        Stop at this per cent reduction, as Chen does at 0.5. By default, stop where the error is
         least in cross-validation over whole storms, which suits a sample of any size.
     progress
         Called with the steps done and the steps in all.
@@ -150,29 +181,36 @@ def fit(
         Its ``training["scores"]`` has the mean error (km) on the storms held out, beside persistence.
     """
     require(tracks, Tracks, "tracks", "io.read_tracks")
-    tracks, leads = tracks.select(years=years), checked_leads(leads_h)
+    tracks = tracks.select(years=years)
+    leads = checked_leads(leads_h)
     states, _ = track_states(tracks)
     changes = later_changes(tracks, states, lead_seconds(leads))
-    usable = ~np.isnan(states.sum(axis=1) + changes[:, 0, 0])
+    usable = ~np.isnan(states.sum(axis=1) + changes[:, 0, NORTHWARD])
     if box is not None:
         usable &= Box.checked(box).holds(states)
     # Numbering storms by their start makes the fit the same in whatever order the files came.
     rank = np.lexsort((tracks.storm, seconds(tracks.time[tracks.offsets[:-1]]))).argsort()
     cases = np.flatnonzero(usable)
     cases = cases[np.argsort(rank[tracks.storm_index[cases]], kind="stable")]
-    states, changes, seasons = states[cases], changes[cases], tracks.season[tracks.storm_index[cases]]
-    present, storms = np.unique(rank[tracks.storm_index[cases]], return_inverse=True)
-    early = storms < int((1 - _HELD_SHARE) * present.size)
+    states = states[cases]
+    changes = changes[cases]
+    seasons = tracks.season[tracks.storm_index[cases]]
+    ranks_used, storms = np.unique(rank[tracks.storm_index[cases]], return_inverse=True)
+    storm_count = ranks_used.size
+    early = storms < int((1 - _HELD_SHARE) * storm_count)
 
-    reach = np.cumprod([_enough(early & ~np.isnan(change), storms) for change in changes[..., 0].T]).sum()
-    if reach == 0:
+    # The model ends before the first lead that too few of the early storms lasted.
+    lasted = ~np.isnan(changes[..., NORTHWARD])
+    lead_count = np.cumprod([_enough(early & lasted[:, lead], storms) for lead in range(leads.size)]).sum()
+    if lead_count == 0:
         raise InputError(
-            f"only {cases.size} fixes of {present.size} storms have a wind, 6 h of past and {leads[0]} h "
+            f"only {cases.size} fixes of {storm_count} storms have a wind, 6 h of past and {leads[0]} h "
             f"of future; a fit needs {_FEWEST_CASES} of {_FEWEST_STORMS} storms, and a third more to test on"
         )
-    if reach < leads.size:
-        warn(f"too few storms last {leads[reach]} h; the model ends before that")
-    leads, changes = leads[:reach], changes[:, :reach]
+    if lead_count < leads.size:
+        warn(f"too few storms last {leads[lead_count]} h; the model ends before that")
+    leads = leads[:lead_count]
+    changes = changes[:, :lead_count]
 
     steps = iter(range(1, 2 * leads.size + 1))
     settings = {"degree": degree, "stop": "cv"} if min_pcr is None else {"degree": degree, "min_pcr": min_pcr}
@@ -189,13 +227,13 @@ def fit(
         )
         return CliperModel("fitted", leads, equations, meridian, region)
 
-    held = ~early & (states[:, WIND] >= TROPICAL_STORM)
-    spread, scores = measure(fitted_on(early), states[held], changes[held])
+    held_out = ~early & (states[:, WIND] >= TROPICAL_STORM)
+    spread, scores = measure(fitted_on(early), states[held_out], changes[held_out])
     if spread is None:
         warn("too few storms are left to measure errors on; the model has no cone")
     training = {
         "seasons": [int(seasons.min()), int(seasons.max())],
-        "storms": present.size,
+        "storms": storm_count,
         "cases": cases.size,
         "box": None if box is None else list(box),
         "settings": settings,

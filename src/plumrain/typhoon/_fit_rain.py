@@ -9,6 +9,8 @@ import xarray as xr
 
 from plumrain_kernels._types import Integers
 from plumrain_kernels.constants import HOUR, KNOT
+from plumrain_kernels.typhoon.approach import RELATIVE_EAST, RELATIVE_NORTH
+from plumrain_kernels.typhoon.layout import FIX_WIND
 
 from .._kinds import require
 from .._notices import warn
@@ -23,6 +25,7 @@ from ._state import seconds
 from ._track_rain import Passage, passages
 
 _FEWEST_STORMS = 3
+#: The stored table has this many nodes on each side.
 _NODES = 51
 
 
@@ -31,32 +34,40 @@ def basin_mean(gauges: xr.DataArray) -> pd.Series:
     return pd.DataFrame(gauges.values, seconds(gauges["time"].values)).mean(axis=1).dropna()
 
 
-def _gauged_hours(visits: list[Passage], basin: pd.Series) -> tuple[Hours, Integers]:
+def _gauged_hours(storm_passages: list[Passage], basin: pd.Series) -> tuple[Hours, Integers]:
     """Gather the hours that have rain and wind, and the index in the tracks of each hour's storm."""
-    blocks = [
-        np.column_stack(
-            [v.relative[:, :2], v.fixes[2], basin.reindex(v.when), v.when, np.full(v.when.size, v.storm)]
-        )
-        for v in visits
-    ]
-    rows = np.concatenate([np.empty((0, 6)), *blocks])
-    rows = rows[~np.isnan(rows).any(axis=1)]
-    if np.unique(rows[:, 4]).size < 0.75 * len(rows):
+    points = [np.empty((0, 2))]
+    wind = [np.empty(0)]
+    hour_ends = [np.empty(0)]
+    storms = [np.empty(0, np.int64)]
+    for passage in storm_passages:
+        points.append(passage.relative[:, [RELATIVE_EAST, RELATIVE_NORTH]])
+        wind.append(passage.fixes[FIX_WIND])
+        hour_ends.append(passage.when)
+        storms.append(np.full(passage.when.size, passage.storm))
+    when = np.concatenate(hour_ends)
+    hours = Hours(
+        points=np.ascontiguousarray(np.concatenate(points)),
+        strength=np.concatenate(wind) / (REFERENCE_WIND_KT * KNOT),
+        rain_mm=basin.reindex(when).to_numpy(),
+    )
+    complete = ~np.isnan(hours.strength + hours.rain_mm)
+    if np.unique(when[complete]).size < 0.75 * complete.sum():
         message = (
             "many hours have two storms; if two agencies' tracks of one storm were given, the scores flatter"
         )
         warn(message, stacklevel=3)
-    return Hours(rows[:, :2].copy(), rows[:, 2] / (REFERENCE_WIND_KT * KNOT), rows[:, 3]), rows[:, 5].astype(
-        np.int64
-    )
+    return hours.only(complete), np.concatenate(storms)[complete]
 
 
 def _scores(hours: Hours, storms: Integers, smooth: Callable[[Hours], Surface]) -> dict[str, Any]:
     """Score each storm's total as estimated without that storm, beside the mean of the others."""
     totals = []
     for storm in np.unique(storms):
-        own, surface = hours.only(storms == storm), smooth(hours.only(storms != storm))
-        totals.append((own.rain_mm.sum(), surface.rate(own.points) @ own.strength**surface.exponent))
+        left_out = hours.only(storms == storm)
+        surface = smooth(hours.only(storms != storm))
+        estimate = surface.rate(left_out.points) @ left_out.strength**surface.exponent
+        totals.append((left_out.rain_mm.sum(), estimate))
     observed, estimated = np.transpose(totals)
     mean_of_others = (observed.sum() - observed) / (observed.size - 1)
     varies = observed.std() > 0 and estimated.std() > 0
@@ -101,7 +112,7 @@ def fit_rain(
     most_mm
         The largest believable depth (mm) in an hour.
     guidance_min_pcr
-        Stop the near-miss regressions at this per cent reduction, as the paper does at 0.5. By default
+        Stop the near-miss regressions at this per cent reduction, as Chen does at 0.5. By default
         they stop by cross-validation over storms, and are just the mean where no term has skill.
 
     Returns
@@ -126,28 +137,34 @@ def fit_rain(
     }
     if form not in forms:
         raise InputError(f"the form is {form!r}; it must be harmonic or kernel")
-    lat, lon = float(centre[0]), float(centre[1]) % 360
+    lat, lon = map(float, centre)
+    lon %= 360
     gauges, faults = screen_gauges(gauges, most_mm=most_mm)
     basin = basin_mean(gauges)
     if basin.empty:
         raise InputError("the gauges hold no valid value")
-    visits = list(passages(tracks, lat, lon, radius_km, phase=pd.Series(basin.index % HOUR).mode()[0]))
-    hours, storms = _gauged_hours(visits, basin)
-    owners = np.unique(storms)
-    if owners.size < _FEWEST_STORMS:
+    # In a zone such as UTC+5:30 the gauges' hours end on the half hour, and the track is sampled to match.
+    phase = pd.Series(basin.index % HOUR).mode()[0]
+    storm_passages = list(passages(tracks, lat, lon, radius_km, phase))
+    hours, storms = _gauged_hours(storm_passages, basin)
+    gauged_storms = np.unique(storms)
+    if gauged_storms.size < _FEWEST_STORMS:
         first, last = gauges["time"].values[[0, -1]].astype("datetime64[D]")
         raise InputError(
-            f"{len(visits)} storms come within {radius_km:g} km of {lat:g}°N {lon:g}°E, and "
-            f"{owners.size} of them have a wind and fall in the gauges' record ({first} to {last}); "
+            f"{len(storm_passages)} storms come within {radius_km:g} km of {lat:g}°N {lon:g}°E, and "
+            f"{gauged_storms.size} of them have a wind and fall in the gauges' record ({first} to {last}); "
             f"a fit needs {_FEWEST_STORMS}"
         )
 
-    surface, nodes = forms[form](hours), np.linspace(-1000 * radius_km, 1000 * radius_km, _NODES)
-    rate = surface.rate(np.stack(np.meshgrid(nodes, nodes), axis=-1).reshape(-1, 2)).reshape(_NODES, _NODES)
-    guidance, guidance_scores = fit_guidance(guidance_cases(tracks, visits, basin, lon), guidance_min_pcr)
+    surface = forms[form](hours)
+    nodes = np.linspace(-1000 * radius_km, 1000 * radius_km, _NODES)
+    east, north = np.meshgrid(nodes, nodes)
+    rate = surface.rate(np.column_stack([east.ravel(), north.ravel()])).reshape(_NODES, _NODES)
+    near_fixes = guidance_cases(tracks, storm_passages, basin, lon)
+    guidance, guidance_scores = fit_guidance(near_fixes, guidance_min_pcr)
     training = {
-        "seasons": [int(tracks.season[owners].min()), int(tracks.season[owners].max())],
-        "storms": owners.size,
+        "seasons": [int(tracks.season[gauged_storms].min()), int(tracks.season[gauged_storms].max())],
+        "storms": gauged_storms.size,
         "hours": storms.size,
         "gauges": [str(name) for name in gauges["gauge"].values],
         "faulty_values": faults["fault"].value_counts().to_dict(),
@@ -157,5 +174,12 @@ def fit_rain(
         "guidance_scores": guidance_scores,
     }
     return RainClimatology(
-        "fitted", lat, lon, float(radius_km), rate.round(3), float(surface.exponent), guidance, training
+        name="fitted",
+        lat=lat,
+        lon=lon,
+        radius_km=float(radius_km),
+        rate_mm_h=rate.round(3),
+        exponent=float(surface.exponent),
+        guidance=guidance,
+        training=training,
     )

@@ -8,10 +8,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels._types import Flags, Floats
 from plumrain_kernels.constants import HOUR, KNOT, NAUTICAL_MILE
 from plumrain_kernels.typhoon import LAT, LON, NORTH, WEST, WIND
-from plumrain_kernels.typhoon.rain import STRIKE_RADIUS
+from plumrain_kernels.typhoon.approach import CLOSEST_DISTANCE, CLOSEST_TIME
+from plumrain_kernels.typhoon.layout import CHANGE_SIZE, NORTHWARD, WESTWARD
+from plumrain_kernels.typhoon.published import STRIKE_RADIUS
 
 from .._files import PathLike
 from .._lazy import by_chunks, is_lazy
@@ -36,36 +38,45 @@ Variables: TypeAlias = dict[str, tuple[tuple[str, ...], NDArray[Any]]]
 
 def _paths(states: Floats, leads: Floats, positions: Positions) -> Paths:
     """Put the initial fix before forecast positions. A case with no forecast has no path at all."""
-    lat, lon, wind = (
-        np.column_stack([states[:, part], later])
-        for part, later in zip((LAT, LON, WIND), positions, strict=True)
-    )
-    lat[np.isnan(lat[:, 1])] = np.nan
+    lat = np.column_stack([states[:, LAT], positions.lat])
+    lat[np.isnan(positions.lat[:, 0])] = np.nan
     lat[np.isnan(lat).cumsum(axis=1) > 0] = np.nan  # a track ends at its first missing point
-    return Paths(np.concatenate([[0.0], leads]), lat, lon, wind, np.hypot(states[:, NORTH], states[:, WEST]))
+    return Paths(
+        time=np.concatenate([[0.0], leads]),
+        lat=lat,
+        lon=np.column_stack([states[:, LON], positions.lon]),
+        wind=np.column_stack([states[:, WIND], positions.wind]),
+        speed=np.hypot(states[:, NORTH], states[:, WEST]),
+    )
+
+
+def _nears_soon(model: RainModel, paths: Paths) -> Flags:
+    """Tell which tracks come within the model's radius in the time that the guidance covers."""
+    soon = paths.time <= GUIDANCE_HOURS * HOUR
+    early_paths = paths._replace(
+        time=paths.time[soon], lat=paths.lat[:, soon].copy(), lon=paths.lon[:, soon].copy()
+    )
+    return early_paths.approaches(model.lat, model.lon)[:, CLOSEST_DISTANCE] <= 1000 * model.radius_km
 
 
 def _rain(
     model: RainModel, states: Floats, time: NDArray[np.datetime64], paths: Paths, when: Floats
 ) -> Variables:
+    """Give the rain along each case's single track, for the hours that end `when` (s) after its `time`."""
     approach = paths.approaches(model.lat, model.lon)
     hourly, status, details = model._rain(paths, approach, when)
     wettest = np.nan_to_num(hourly).argmax(axis=1)
     peak = np.where(np.isnan(details["total_mm"]), np.nan, hourly[np.arange(len(hourly)), wettest])
-    strike = approach[:, 0] <= STRIKE_RADIUS
+    strike = approach[:, CLOSEST_DISTANCE] <= STRIKE_RADIUS
 
-    soon = paths.time <= GUIDANCE_HOURS * HOUR
-    early = paths._replace(
-        time=paths.time[soon], lat=paths.lat[:, soon].copy(), lon=paths.lon[:, soon].copy()
-    )
-    near_miss = ~strike & (early.approaches(model.lat, model.lon)[:, 0] <= 1000 * model.radius_km)
-    guidance = model._guidance(predictors_in_knots(states, model.lon, 8))
+    near_miss = ~strike & _nears_soon(model, paths)
+    guidance = model._guidance(predictors_in_knots(states, model.lon))
     details |= {name: np.where(near_miss, np.maximum(depth, 0), np.nan) for name, depth in guidance.items()}
     details |= {
         "peak_mm": peak,
         "peak_time": time_after(time, np.where(peak > 0, when[wettest], np.nan)),
-        "closest_km": approach[:, 0] / 1000,
-        "closest_time": time_after(time, np.round(approach[:, 1] / 60) * 60),
+        "closest_km": approach[:, CLOSEST_DISTANCE] / 1000,
+        "closest_time": time_after(time, np.round(approach[:, CLOSEST_TIME] / 60) * 60),
         "strike": strike,
         "rain_status": status,
     }
@@ -79,30 +90,33 @@ def _member_paths(
     spread: Spread, states: Floats, leads: Floats, changes: Floats, members: int, seed: int
 ) -> Paths:
     """Add the same random errors to every case, so that a case's result does not depend on its batch."""
-    perturbed = (changes[:, None] + spread.draw(members, seed)).reshape(-1, leads.size, 3)
-    repeated = np.repeat(states, members, axis=0)
-    return _paths(repeated, leads, positions_after(repeated, leads, perturbed)[0])
+    member_changes = (changes[:, None] + spread.draw(members, seed)).reshape(-1, leads.size, CHANGE_SIZE)
+    member_states = np.repeat(states, members, axis=0)
+    positions, _ = positions_after(member_states, leads, member_changes)
+    return _paths(member_states, leads, positions)
 
 
 def _member_rain(model: RainModel, paths: Paths, members: int, when: Floats, depths: Floats) -> Variables:
     approach = paths.approaches(model.lat, model.lon)
     estimate = model._rain(paths, approach, when)
     hourly = estimate.hourly_mm.reshape(-1, members, when.size)
-    totals, apart = estimate.details["total_mm"].reshape(-1, members), approach[:, 0].reshape(-1, members)
+    totals = estimate.details["total_mm"].reshape(-1, members)
+    strikes = approach[:, CLOSEST_DISTANCE].reshape(-1, members) <= STRIKE_RADIUS
     # A rare member is thrown further than a storm can move. It ends there, and counts as dry after.
-    known = np.where(np.isnan(totals).all(axis=1), np.nan, 1.0)[:, None]
-    sure_totals = np.nan_to_num(totals) * known
-    sure_hourly = np.where(np.isnan(hourly).all(axis=1, keepdims=True), np.nan, np.nan_to_num(hourly))
+    # Only where every member is missing are the statistics NaN.
+    one_or_nan = np.where(np.isnan(totals).all(axis=1), np.nan, 1.0)
+    filled_totals = np.nan_to_num(totals) * one_or_nan[:, None]
+    filled_hourly = np.where(np.isnan(hourly).all(axis=1, keepdims=True), np.nan, np.nan_to_num(hourly))
+    total_percentiles = np.percentile(filled_totals, PERCENTILES, axis=1).T
+    hourly_percentiles = np.percentile(filled_hourly, PERCENTILES, axis=1).swapaxes(0, 1)
+    exceedance = (filled_totals[..., None] > depths).mean(axis=1) * one_or_nan[:, None]
     return {
         "member_rain_mm": (("member", "hour"), hourly),
         "member_total_mm": (("member",), totals),
-        "strike_probability": ((), (apart <= STRIKE_RADIUS).mean(axis=1) * known[:, 0]),
-        "total_percentile_mm": (("percentile",), np.percentile(sure_totals, PERCENTILES, axis=1).T),
-        "rain_percentile_mm": (
-            ("percentile", "hour"),
-            np.percentile(sure_hourly, PERCENTILES, axis=1).swapaxes(0, 1),
-        ),
-        "exceedance_probability": (("depth_mm",), (sure_totals[..., None] > depths).mean(axis=1) * known),
+        "strike_probability": ((), strikes.mean(axis=1) * one_or_nan),
+        "total_percentile_mm": (("percentile",), total_percentiles),
+        "rain_percentile_mm": (("percentile", "hour"), hourly_percentiles),
+        "exceedance_probability": (("depth_mm",), exceedance),
     }
 
 
@@ -178,13 +192,14 @@ def forecast(
     depths = np.unique(np.asarray(depths_mm, np.float64))
     _check_ensemble(model, len(states), members, seed, depths)
 
-    template, leads = state["lat"], model._leads
+    template = state["lat"]  # it has the cases' dimensions
+    leads = model._leads
     time = state["time"].broadcast_like(template).values.ravel()
     changes, positions, status = model._run(states, seconds(time), status)
     changes[np.isnan(positions.lat)] = np.nan
     variables: Variables = {
-        "north_nmi": (("lead_h",), changes[..., 0] / NAUTICAL_MILE),
-        "west_nmi": (("lead_h",), changes[..., 1] / NAUTICAL_MILE),
+        "north_nmi": (("lead_h",), changes[..., NORTHWARD] / NAUTICAL_MILE),
+        "west_nmi": (("lead_h",), changes[..., WESTWARD] / NAUTICAL_MILE),
         "lat": (("lead_h",), positions.lat),
         "lon": (("lead_h",), positions.lon),
         "wind_kt": (("lead_h",), positions.wind / KNOT),
@@ -201,10 +216,8 @@ def forecast(
         axes["member"] = np.arange(members)
         paths = _member_paths(model.spread, states, leads, changes, members, seed)
         for name, values in (("lat", paths.lat), ("lon", paths.lon), ("wind_kt", paths.wind / KNOT)):
-            variables[f"member_{name}"] = (
-                ("member", "lead_h"),
-                values[:, 1:].reshape(-1, members, leads.size),
-            )
+            after_start = values[:, 1:].reshape(-1, members, leads.size)
+            variables[f"member_{name}"] = (("member", "lead_h"), after_start)
         if basin:
             axes |= {"percentile": list(PERCENTILES), "depth_mm": depths}
             variables |= _member_rain(basin, paths, members, axes["hour"] * HOUR, depths)

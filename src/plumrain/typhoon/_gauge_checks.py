@@ -12,18 +12,27 @@ from .._inputs import in_unit
 from ..errors import InputError
 
 MOST_MM = 200.0
-_STUCK_HOURS, _STUCK_MM = 6, 5.0
+#: A gauge is stuck if it repeats one depth of at least so many millimetres for so many hours.
+_STUCK_MM = 5.0
+_STUCK_HOURS = 6
+#: A gauge is blocked if it stays dry while the median gauge catches this much.
 _MISSED_MM = 50.0
+#: A spike is heavy and ten times every other gauge, or extreme and four times their median.
+_HEAVY_MM = 50.0
+_EXTREME_MM = 100.0
 
 
 def _spikes(depths: Floats) -> Flags:
     """Mark downpours that the other gauges do not bear out."""
     spikes = np.zeros(depths.shape, bool)
-    for hour, gauge in np.argwhere(depths > 50):
-        depth, others = depths[hour, gauge], np.delete(depths[hour], gauge)
+    for hour, gauge in np.argwhere(depths > _HEAVY_MM):
+        depth = depths[hour, gauge]
+        others = np.delete(depths[hour], gauge)
         others = others[~np.isnan(others)]
         if others.size >= 2:
-            spikes[hour, gauge] = others.max() < depth / 10 or (depth > 100 and np.median(others) < depth / 4)
+            spikes[hour, gauge] = others.max() < depth / 10 or (
+                depth > _EXTREME_MM and np.median(others) < depth / 4
+            )
     return spikes
 
 
@@ -43,12 +52,12 @@ def _stuck(depths: Floats) -> Flags:
 
 def _blocked(depths: Floats) -> Flags:
     """Mark dry spells of a gauge during which the basin had much rain. A gap does not end a spell."""
-    typical = pd.DataFrame(depths).median(axis=1).to_numpy()
+    median_depth = pd.DataFrame(depths).median(axis=1).to_numpy()
     blocked = depths == 0
     for gauge, values in enumerate(depths.T):
-        known = ~np.isnan(values)
-        runs = _runs(values[known])
-        blocked[known, gauge] &= np.bincount(runs, typical[known])[runs] >= _MISSED_MM
+        reported = ~np.isnan(values)
+        runs = _runs(values[reported])
+        blocked[reported, gauge] &= np.bincount(runs, median_depth[reported])[runs] >= _MISSED_MM
     return blocked
 
 
@@ -92,10 +101,10 @@ def screen_gauges(gauges: xr.DataArray, *, most_mm: float = MOST_MM) -> tuple[xr
         "stuck": lambda: _stuck(depths),
         "blocked": lambda: _blocked(depths),
     }
-    found = []
+    faults = []
     for fault, check in checks.items():  # in turn, so that one fault does not hide or vouch for another
         hour, gauge = np.nonzero(check())
         where = {"time": gauges["time"].values[hour], "gauge": gauges["gauge"].values[gauge]}
-        found.append(pd.DataFrame(where | {"rain_mm": depths[hour, gauge], "fault": fault}))
+        faults.append(pd.DataFrame(where | {"rain_mm": depths[hour, gauge], "fault": fault}))
         depths[hour, gauge] = np.nan
-    return gauges.copy(data=depths).assign_attrs(units="mm"), pd.concat(found, ignore_index=True)
+    return gauges.copy(data=depths).assign_attrs(units="mm"), pd.concat(faults, ignore_index=True)

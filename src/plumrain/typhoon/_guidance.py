@@ -1,4 +1,4 @@
-"""The paper's regression of the next 24 and 48 hours' rain on the 44 quadratic terms."""
+"""Chen's regression of the next 24 and 48 hours' rain on the 44 quadratic terms."""
 
 import dataclasses
 from typing import Any, NamedTuple
@@ -16,7 +16,10 @@ from ._state import predictors_in_knots, seconds, track_states
 from ._track_rain import Passage
 
 GUIDANCE_HOURS = 48
-_FEWEST_STORMS, _MOST_FOLDS = 8, 30
+#: The periods (h) of the predictands P24 and P48.
+_PERIODS_H = (24, GUIDANCE_HOURS)
+_FEWEST_STORMS = 8
+_MOST_FOLDS = 30
 
 
 class GuidanceCases(NamedTuple):
@@ -28,23 +31,34 @@ class GuidanceCases(NamedTuple):
     storms: Integers
 
 
-def guidance_cases(tracks: Tracks, visits: list[Passage], basin: pd.Series, lon: float) -> GuidanceCases:
+def guidance_cases(
+    tracks: Tracks, storm_passages: list[Passage], basin: pd.Series, lon: float
+) -> GuidanceCases:
     """Pair fixes with the basin's rain after them. `basin` is indexed by the hour's end (s)."""
-    states, time = track_states(tracks)[0], seconds(tracks.time)
-    fixes, depths = [], []
-    for visit in visits:
-        for fix in range(tracks.offsets[visit.storm], tracks.offsets[visit.storm + 1]):
-            ahead = visit.when - time[fix]
-            if np.isnan(states[fix]).any() or not ((ahead >= 0) & (ahead <= GUIDANCE_HOURS * HOUR)).any():
+    states, _ = track_states(tracks)
+    time = seconds(tracks.time)
+    fixes = []
+    depths = []
+    for passage in storm_passages:
+        for fix in range(tracks.offsets[passage.storm], tracks.offsets[passage.storm + 1]):
+            until_near = passage.when - time[fix]
+            nears_soon = ((until_near >= 0) & (until_near <= GUIDANCE_HOURS * HOUR)).any()
+            if np.isnan(states[fix]).any() or not nears_soon:
                 continue
-            first = time[fix] + HOUR - (time[fix] - visit.when[0]) % HOUR
-            hourly = basin.reindex(first + HOUR * np.arange(GUIDANCE_HOURS)).to_numpy()
+            first_hour_end = time[fix] + HOUR - (time[fix] - passage.when[0]) % HOUR
+            hourly = basin.reindex(first_hour_end + HOUR * np.arange(GUIDANCE_HOURS)).to_numpy()
             if not np.isnan(hourly).any():
                 fixes.append(fix)
-                depths.append([hourly[:24].sum(), hourly.sum()])
+                depths.append([hourly[:hours].sum() for hours in _PERIODS_H])
     return GuidanceCases(
-        predictors_in_knots(states[fixes], lon, 8), np.array(depths), tracks.storm_index[fixes]
+        predictors=predictors_in_knots(states[fixes], lon),
+        depths=np.array(depths),
+        storms=tracks.storm_index[fixes],
     )
+
+
+def _rms_error(estimated: Floats, observed: Floats) -> Floats:
+    return np.sqrt(((estimated - observed) ** 2).mean(axis=0)).round(1)
 
 
 def fit_guidance(
@@ -56,25 +70,23 @@ def fit_guidance(
         return None, []
     # A storm's fixes are far from independent, so a fixed stop keeps many terms of noise.
     model = ScreeningRegression(degree=2, stop="cv" if min_pcr is None else "pcr", min_pcr=min_pcr or 0.0)
-    predicted, mean = np.empty((2, *cases.depths.shape))
+    predicted = np.empty(cases.depths.shape)
+    mean_of_others = np.empty(cases.depths.shape)
     for fold in range(min(distinct.size, _MOST_FOLDS)):
-        held = storms % _MOST_FOLDS == fold
-        model.fit(cases.predictors[~held], cases.depths[~held], groups=storms[~held])
-        predicted[held], mean[held] = (
-            model.predict(cases.predictors[held]).clip(0),
-            cases.depths[~held].mean(axis=0),
-        )
-    ours, plain = (
-        np.sqrt(((values - cases.depths) ** 2).mean(axis=0)).round(1) for values in (predicted, mean)
-    )
+        held_out = storms % _MOST_FOLDS == fold
+        model.fit(cases.predictors[~held_out], cases.depths[~held_out], groups=storms[~held_out])
+        predicted[held_out] = model.predict(cases.predictors[held_out]).clip(0)
+        mean_of_others[held_out] = cases.depths[~held_out].mean(axis=0)
+    rms_error = _rms_error(predicted, cases.depths)
+    baseline_rms_error = _rms_error(mean_of_others, cases.depths)
     scores = [
         {
             "hours": hours,
             "cases": storms.size,
-            "rms_error_mm": ours[index],
-            "baseline_rms_error_mm": plain[index],
+            "rms_error_mm": rms_error[period],
+            "baseline_rms_error_mm": baseline_rms_error[period],
         }
-        for index, hours in enumerate((24, GUIDANCE_HOURS))
+        for period, hours in enumerate(_PERIODS_H)
     ]
     equations = model.fit(cases.predictors, cases.depths, groups=storms).equations_
     return dataclasses.replace(equations, predictors=PAPER_PREDICTORS, predictands=("P24", "P48")), scores

@@ -7,6 +7,7 @@ from plumrain_kernels._types import Codes, Floats
 from plumrain_kernels.constants import KNOT
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.typhoon import motion
+from plumrain_kernels.typhoon.layout import FIX_LAT, FIX_LON, FIX_WIND
 
 from .._files import PathLike
 from .._kinds import require, require_result
@@ -15,7 +16,7 @@ from ..io import Tracks
 from ._labels import LABELS
 from ._models import load_track_model
 from ._state import later_fixes, seconds, track_states
-from ._track_model import TrackModel
+from ._track_model import Positions, TrackModel
 
 _SCORES = {
     "cases": describe("number of forecasts scored"),
@@ -25,16 +26,20 @@ _SCORES = {
 }
 
 
-def _distances_km(*coordinates: Floats) -> Floats:
-    lat, lon, other_lat, other_lon = (values.ravel() for values in coordinates)
-    out = np.empty(lat.size)
+def _errors_km(predicted: Positions, observed: Positions) -> Floats:
+    """Give the great-circle distance (km) between forecast and observed positions."""
+    lat = predicted.lat.ravel()
+    lon = predicted.lon.ravel()
+    observed_lat = observed.lat.ravel()
+    observed_lon = observed.lon.ravel()
+    errors = np.empty(lat.size)
 
     def work(points: slice) -> None:
-        motion.distances(lat[points], lon[points], other_lat[points], other_lon[points], out[points])
+        motion.distances(lat[points], lon[points], observed_lat[points], observed_lon[points], errors[points])
 
-    for_each_chunk(work, out.size, 32768, 3e-8)
-    out /= 1000
-    return out.reshape(coordinates[0].shape)
+    for_each_chunk(work, errors.size, 32768, 3e-8)
+    errors /= 1000
+    return errors.reshape(predicted.lat.shape)
 
 
 def hindcast(
@@ -59,20 +64,22 @@ def hindcast(
         ``error_km``.
     """
     require(tracks, Tracks, "tracks", "io.read_tracks")
-    model, tracks = load_track_model(model), tracks if years is None else tracks.select(years=years)
+    model = load_track_model(model)
+    if years is not None:
+        tracks = tracks.select(years=years)
     states, status = track_states(tracks)
-    _, (lat, lon, wind), status = model._run(states, seconds(tracks.time), status)
-    obs_lat, obs_lon, obs_wind = later_fixes(tracks, model._leads)
-    wind /= KNOT
-    obs_wind /= KNOT
+    _, predicted, status = model._run(states, seconds(tracks.time), status)
+    later = later_fixes(tracks, model._leads)
+    observed = Positions(lat=later[FIX_LAT], lon=later[FIX_LON], wind=later[FIX_WIND])
+    # The winds become knots in place, which spares two arrays the size of the archive.
     by_lead = {
-        "lat": lat,
-        "lon": lon,
-        "wind_kt": wind,
-        "obs_lat": obs_lat,
-        "obs_lon": obs_lon,
-        "obs_wind_kt": obs_wind,
-        "error_km": _distances_km(lat, lon, obs_lat, obs_lon),
+        "lat": predicted.lat,
+        "lon": predicted.lon,
+        "wind_kt": np.divide(predicted.wind, KNOT, out=predicted.wind),
+        "obs_lat": observed.lat,
+        "obs_lon": observed.lon,
+        "obs_wind_kt": np.divide(observed.wind, KNOT, out=observed.wind),
+        "error_km": _errors_km(predicted, observed),
     }
     by_case: dict[str, Floats | Codes] = {
         "start_lat": tracks.lat,
@@ -114,11 +121,11 @@ def scores(result: xr.Dataset, baseline: xr.Dataset | None = None) -> xr.Dataset
     error = result["error_km"]
     columns = {}
     if baseline is not None:
-        other = baseline["error_km"].reindex(lead_h=error["lead_h"]).variable
-        error = error.where(other.notnull())
-        columns["baseline_error_km"] = error.copy(data=other).where(error.notnull()).mean("case")
+        baseline_error = baseline["error_km"].reindex(lead_h=error["lead_h"]).variable
+        error = error.where(baseline_error.notnull())
+        columns["baseline_error_km"] = error.copy(data=baseline_error).where(error.notnull()).mean("case")
     if "cone_km" in result:
         columns["in_cone"] = (error <= result["cone_km"]).where(error.notnull()).mean("case")
     columns = {"cases": error.count("case"), "error_km": error.mean("case"), **columns}
-    found = {name: ("lead_h", column.values) for name, column in columns.items()}
-    return labelled(xr.Dataset(found, {"lead_h": error["lead_h"].variable}), _SCORES)
+    variables = {name: ("lead_h", column.values) for name, column in columns.items()}
+    return labelled(xr.Dataset(variables, {"lead_h": error["lead_h"].variable}), _SCORES)

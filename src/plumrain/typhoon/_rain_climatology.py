@@ -11,14 +11,15 @@ from plumrain_kernels._types import Floats
 from plumrain_kernels.constants import KNOT
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.typhoon import RainTable
-from plumrain_kernels.typhoon import rain as kernels
+from plumrain_kernels.typhoon.approach import CLOSEST_DISTANCE, RELATIVE_DISTANCE
+from plumrain_kernels.typhoon.climatology import climatology_series
 
 from .._files import PathLike
 from .._model_file import load_model, save_model, stored_array
 from ..errors import InputError
 from ..screening import Equations
 from ._cliper import PAPER_PREDICTORS
-from ._rain_model import MM_AN_HOUR, Paths, Rain, RainModel, RainStatus
+from ._rain_model import MM_AN_HOUR, Paths, Rain, RainModel, RainStatus, relative_to
 
 _KIND = "typhoon-rain"
 SHIPPED = Path(__file__).parent / "models"
@@ -65,36 +66,42 @@ class RainClimatology(RainModel):
             abs(self.lat) < 90 and abs(self.lon) <= 360 and self.radius_km > 0 and abs(self.exponent) < 20
         ):
             raise InputError("the centre, radius or exponent is out of range")
-        if self.guidance and (self.guidance.predictors, len(self.guidance.predictands)) != (
-            PAPER_PREDICTORS,
-            2,
-        ):
+        guidance = self.guidance
+        if guidance and (guidance.predictors != PAPER_PREDICTORS or len(guidance.predictands) != 2):
             raise InputError(f"the guidance must be two equations in {PAPER_PREDICTORS}")
 
     @functools.cached_property
     def kernel_form(self) -> RainTable:
         """The model in SI, for ``plumrain_kernels.typhoon.climatology_rain``."""
-        rate = np.ascontiguousarray(self.rate_mm_h / MM_AN_HOUR)
-        centre = float(self.lat), float(self.lon)
         return RainTable(
-            *centre, 1000.0 * self.radius_km, rate, REFERENCE_WIND_KT * KNOT, float(self.exponent)
+            lat=float(self.lat),
+            lon=float(self.lon),
+            radius=1000.0 * self.radius_km,
+            rate=np.ascontiguousarray(self.rate_mm_h / MM_AN_HOUR),
+            reference_wind=REFERENCE_WIND_KT * KNOT,
+            exponent=float(self.exponent),
         )
 
     def _rain(self, paths: Paths, approach: Floats, when: Floats) -> Rain:
-        table, hourly = self.kernel_form, np.empty((len(approach), when.size))
+        table = self.kernel_form
+        hourly = np.empty((len(approach), when.size))
 
         def work(rows: slice) -> None:
-            lat, lon, wind = paths.lat[rows], paths.lon[rows], paths.wind[rows]
-            kernels.climatology_series(table, paths.time, lat, lon, wind, when, hourly[rows])
+            climatology_series(
+                table, paths.time, paths.lat[rows], paths.lon[rows], paths.wind[rows], when, hourly[rows]
+            )
 
         for_each_chunk(work, len(hourly), 256, 5e-8 * when.size)
         hourly *= MM_AN_HOUR
-        rows, ends = np.arange(len(hourly)), paths.ends()
-        last = np.empty((rows.size, 3))
-        kernels.relative_positions(paths.lat[rows, ends], paths.lon[rows, ends], table.lat, table.lon, last)
+
+        tracks = np.arange(len(hourly))
+        ends = paths.ends()
+        last_position = relative_to(table.lat, table.lon, paths.lat[tracks, ends], paths.lon[tracks, ends])
+        ends_near = last_position[:, RELATIVE_DISTANCE] <= table.radius
+        # An hour that is NaN before the track has ended is put down to a missing wind.
         windless = (np.isnan(hourly) & (when <= paths.time[ends, None])).any(axis=1)
         status = np.select(
-            [np.isnan(approach[:, 0]), windless, last[:, 2] <= table.radius],
+            [np.isnan(approach[:, CLOSEST_DISTANCE]), windless, ends_near],
             [RainStatus.NO_TRACK, RainStatus.NO_WIND, RainStatus.CUT_SHORT],
         ).astype(np.int8)
         total = np.where(status >= RainStatus.NO_TRACK, np.nan, np.nansum(hourly, axis=1))
@@ -111,12 +118,16 @@ class RainClimatology(RainModel):
         """Read what `save` wrote. The model takes the file's name."""
 
         def build(stored: dict[str, Any]) -> RainClimatology:
-            lat, lon, radius, exponent = (
-                float(stored_array(stored, key, ())) for key in ("lat", "lon", "radius_km", "exponent")
+            return cls(
+                name=Path(path).stem,
+                lat=float(stored_array(stored, "lat", ())),
+                lon=float(stored_array(stored, "lon", ())),
+                radius_km=float(stored_array(stored, "radius_km", ())),
+                exponent=float(stored_array(stored, "exponent", ())),
+                guidance=Equations.from_dict(stored["guidance"]) if stored["guidance"] else None,
+                rate_mm_h=stored_array(stored, "rate_mm_h"),
+                training=dict(stored["training"]),
             )
-            guidance = Equations.from_dict(stored["guidance"]) if stored["guidance"] else None
-            rate = stored_array(stored, "rate_mm_h")
-            return cls(Path(path).stem, lat, lon, radius, rate, exponent, guidance, dict(stored["training"]))
 
         return load_model(path, _KIND, build)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from plumrain_kernels._types import Flags, Floats
 from plumrain_kernels.threads import for_each_chunk
-from plumrain_kernels.typhoon import rain as kernels
+from plumrain_kernels.typhoon.climatology import smoothed_sums
 
 
 class Hours(NamedTuple):
@@ -32,32 +32,39 @@ class Surface(NamedTuple):
 
 
 def kernel_mean(hours: Hours, bandwidth_km: float) -> Surface:
-    """Divide the Gaussian-weighted sum of the rain by that of the wind."""
+    """Smooth by kernel regression, with rain R in proportion to the wind W.
+
+    R = W Σ Kᵢ Rᵢ / Σ Kᵢ Wᵢ over the past hours i, with K a Gaussian of the distance between positions.
+    """
     values = np.column_stack([hours.rain_mm, hours.strength])
 
     def rate(places: Floats) -> Floats:
         sums = np.zeros((len(places), 2))
 
         def work(rows: slice) -> None:
-            kernels.smoothed_sums(hours.points, values, places[rows], 1000.0 * bandwidth_km, sums[rows])
+            smoothed_sums(hours.points, values, places[rows], 1000.0 * bandwidth_km, sums[rows])
 
         for_each_chunk(work, len(places), 256, 1e-8 * len(values))
-        return sums[:, 0] / sums[:, 1]
+        rain_sum, strength_sum = sums.T
+        return rain_sum / strength_sum
 
     return Surface(rate, 1.0)
 
 
 def _harmonics(points: Floats) -> Floats:
-    """Give 1, and the distance (100 km) times wavenumbers 0, 1 and 2 of the direction."""
+    """Give 1, d, d cos θ, d sin θ, d cos 2θ and d sin 2θ, for distance d (100 km) and θ from east."""
     east, north = points.T / 1e5
-    apart, angle = np.hypot(east, north), np.arctan2(north, east)
-    return np.column_stack(
-        [np.ones(apart.size), apart, east, north, apart * np.cos(2 * angle), apart * np.sin(2 * angle)]
-    )
+    d = np.hypot(east, north)
+    theta = np.arctan2(north, east)
+    return np.column_stack([np.ones(d.size), d, east, north, d * np.cos(2 * theta), d * np.sin(2 * theta)])
 
 
 def harmonic_decay(hours: Hours) -> Surface:
     """Fit rain that falls off exponentially with distance, at a rate that varies with direction.
+
+    With the storm at distance d in direction θ, and W its wind over the reference wind::
+
+        R = W^p exp(a + d (b₀ + b₁ cos θ + b₂ sin θ + b₃ cos 2θ + b₄ sin 2θ))
 
     This is Poisson regression, which keeps the total of the rain and takes dry hours as they are.
     """

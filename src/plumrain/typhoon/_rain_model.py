@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 
 from plumrain_kernels._types import Codes, Floats, Integers
 from plumrain_kernels.constants import HOUR
-from plumrain_kernels.typhoon import rain as kernels
+from plumrain_kernels.typhoon.approach import APPROACH_SIZE, RELATIVE_SIZE, approaches, relative_positions
 
 from ..screening import Equations
 
 #: A storm's rain is counted while it is this near the basin (km).
 DEFAULT_RADIUS_KM = 500.0
+#: From a rate in m/s to an hour's depth in mm.
+MM_AN_HOUR = 1000 * HOUR
 
 
 class RainStatus(enum.IntEnum):
@@ -30,6 +32,13 @@ class RainStatus(enum.IntEnum):
     NO_WIND = 4
 
 
+def relative_to(centre_lat: float, centre_lon: float, lat: Floats, lon: Floats) -> Floats:
+    """Give how far east, north and away (m) each point is from a centre: (point, `RELATIVE_SIZE`)."""
+    relative = np.empty((lat.size, RELATIVE_SIZE))
+    relative_positions(lat, lon, centre_lat, centre_lon, relative)
+    return relative
+
+
 class Paths(NamedTuple):
     """Tracks through the same times, in SI."""
 
@@ -42,9 +51,9 @@ class Paths(NamedTuple):
     speed: Floats
 
     def approaches(self, lat: float, lon: float) -> Floats:
-        """Give each track's least distance (m) from a point, and its time: (track, 2)."""
-        out = np.empty((len(self.lat), 2))
-        kernels.approaches(self.time, self.lat, self.lon, lat, lon, out)
+        """Give each track's least distance (m) from a point, and its time: (track, `APPROACH_SIZE`)."""
+        out = np.empty((len(self.lat), APPROACH_SIZE))
+        approaches(self.time, self.lat, self.lon, lat, lon, out)
         return out
 
     def ends(self) -> Integers:
@@ -70,7 +79,7 @@ class RainModel(abc.ABC):
     lat: float
     lon: float
     radius_km: float
-    #: Rain (mm) in the next 24 and 48 h from the paper's eight predictors, or None.
+    #: Rain (mm) in the next 24 and 48 h from Chen's eight predictors, or None.
     guidance: Equations | None
 
     def _hours(self, last_lead_h: int) -> Integers:
@@ -86,11 +95,8 @@ class RainModel(abc.ABC):
         depths = (
             self.guidance.evaluate(predictors) if self.guidance else np.full((len(predictors), 2), np.nan)
         )
-        return {"guidance_24h_mm": depths[:, 0], "guidance_48h_mm": depths[:, 1]}
+        p24, p48 = depths.T
+        return {"guidance_24h_mm": p24, "guidance_48h_mm": p48}
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}: basin at {self.lat:g}°N {self.lon:g}°E>"
-
-
-#: From a rate in m/s to an hour's depth in mm.
-MM_AN_HOUR = 1000 * HOUR

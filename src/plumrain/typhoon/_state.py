@@ -1,14 +1,27 @@
 """The state that a forecast starts from: given outright, or worked out from a track's past."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Codes, Floats
+from plumrain_kernels._types import Codes, Floats, Integers
 from plumrain_kernels.constants import KNOT
-from plumrain_kernels.typhoon import DAY_OF_YEAR, LON, NORTH, WIND, TrackStatus, motion, track
+from plumrain_kernels.typhoon import TrackStatus, motion, track
+from plumrain_kernels.typhoon.layout import (
+    CHANGE_SIZE,
+    DAY_OF_YEAR,
+    FIX_SIZE,
+    LAT,
+    LON,
+    NORTH,
+    NORTH_12H,
+    STATE_SIZE,
+    WEST,
+    WEST_12H,
+    WIND,
+)
 
 from .._inputs import as_time, broadcast, in_unit
 from .._kinds import require
@@ -18,7 +31,7 @@ from ..io import Tracks
 from ._labels import LABELS
 
 _SPEED = ("knot", -150.0, 150.0, "it is the storm's motion in knots")
-#: The first seven numbers of a state, in the kernels' order: unit, range, and the likely slip.
+#: The numbers that describe a storm: unit, range, and the likely slip.
 PARTS = {
     "lat": ("degree", -90.0, 90.0, "are latitude and longitude swapped, or in tenths of a degree?"),
     "lon": ("degree", -360.0, 360.0, "is it in tenths of a degree?"),
@@ -28,10 +41,39 @@ PARTS = {
     "west_kt_12h": _SPEED,
     "wind_kt": ("knot", 1.0, 250.0, "is it a pressure, km/h or a code for missing? Give knots, or NaN"),
 }
-#: The paper's worked example.
-BESS: dict[str, Any] = dict(
-    zip(PARTS, (22.2, 129.6, 3.5, 10.8, 3.0, 11.9, 130), strict=True), time="1971-09-21T00:00Z"
-)
+#: The place of each in a kernel's state.
+_COLUMNS = {
+    "lat": LAT,
+    "lon": LON,
+    "north_kt": NORTH,
+    "west_kt": WEST,
+    "north_kt_12h": NORTH_12H,
+    "west_kt_12h": WEST_12H,
+    "wind_kt": WIND,
+}
+#: The places that hold m/s in a kernel, and knots in a stored equation.
+SPEEDS = slice(NORTH, WIND + 1)
+#: Chen's worked example.
+BESS: dict[str, Any] = {
+    "lat": 22.2,
+    "lon": 129.6,
+    "north_kt": 3.5,
+    "west_kt": 10.8,
+    "north_kt_12h": 3.0,
+    "west_kt_12h": 11.9,
+    "wind_kt": 130,
+    "time": "1971-09-21T00:00Z",
+}
+
+
+class TrackArrays(NamedTuple):
+    """An archive in SI, in the order of the kernels' arguments."""
+
+    offsets: Integers
+    time: Floats
+    lat: Floats
+    lon: Floats
+    wind: Floats
 
 
 def day_of_year(time: NDArray[np.datetime64]) -> Floats:
@@ -40,7 +82,7 @@ def day_of_year(time: NDArray[np.datetime64]) -> Floats:
 
 
 def seconds(time: NDArray[np.datetime64]) -> Floats:
-    """Give times as the kernels take them."""
+    """Give times as the kernels take them: seconds since 1970."""
     return (time - np.datetime64(0, "s")) / np.timedelta64(1, "s")
 
 
@@ -49,38 +91,39 @@ def time_after(time: NDArray[np.datetime64], elapsed: Floats) -> NDArray[np.date
     return time + np.round(elapsed).astype("timedelta64[s]")
 
 
-def track_arrays(tracks: Tracks) -> tuple[Any, Floats, Floats, Floats, Floats]:
-    """Give offsets, time, latitude, longitude and wind as the kernels take them."""
-    return tracks.offsets, seconds(tracks.time), tracks.lat, tracks.lon, tracks.wind_kt * KNOT
+def track_arrays(tracks: Tracks) -> TrackArrays:
+    """Give tracks as the kernels take them."""
+    return TrackArrays(tracks.offsets, seconds(tracks.time), tracks.lat, tracks.lon, tracks.wind_kt * KNOT)
 
 
 def track_states(tracks: Tracks) -> tuple[Floats, Codes]:
     """Give the state (SI) and status at every fix, from that fix and earlier ones alone."""
-    states, status = np.empty((tracks.time.size, 8)), np.empty(tracks.time.size, np.int8)
+    states = np.empty((tracks.time.size, STATE_SIZE))
+    status = np.empty(tracks.time.size, np.int8)
     motion.past_states(*track_arrays(tracks), states, status)
     states[:, DAY_OF_YEAR] = day_of_year(tracks.time)
     return states, status
 
 
 def later_fixes(tracks: Tracks, leads: Floats) -> Floats:
-    """Give latitude, longitude and wind (m/s) at each lead (s) after each fix: (3, fix, lead)."""
-    later = np.empty((3, tracks.time.size, leads.size))
+    """Give latitude, longitude and wind (m/s) at each lead (s) after each fix: (`FIX_SIZE`, fix, lead)."""
+    later = np.empty((FIX_SIZE, tracks.time.size, leads.size))
     motion.later_fixes(*track_arrays(tracks), leads, later)
     return later
 
 
 def later_changes(tracks: Tracks, states: Floats, leads: Floats) -> Floats:
-    """Give the change (SI) that followed each fix at each lead (s): (fix, lead, 3)."""
-    changes = np.empty((len(states), leads.size, 3))
+    """Give the change (SI) that followed each fix at each lead (s): (fix, lead, `CHANGE_SIZE`)."""
+    changes = np.empty((len(states), leads.size, CHANGE_SIZE))
     motion.observed_changes(states, later_fixes(tracks, leads), changes)
     return changes
 
 
-def predictors_in_knots(states: Floats, meridian: float, count: int) -> Floats:
+def predictors_in_knots(states: Floats, meridian: float, count: int = STATE_SIZE) -> Floats:
     """Give the eight or nine predictors in the units that stored equations use."""
     predictors = np.empty((len(states), count))
     track.predictor_rows(states, meridian, predictors)
-    predictors[:, NORTH : WIND + 1] /= KNOT
+    predictors[:, SPEEDS] /= KNOT
     return predictors
 
 
@@ -165,8 +208,9 @@ def state_at(tracks: Tracks, time: Any = None, storm: str | None = None) -> xr.D
             f"{fixes.size} storms fit; choose the storm from {names}{', ...' * (fixes.size > 8)}"
         )
     states, status = track_states(tracks)
-    values = predictors_in_knots(states[fixes], 180.0, 8)[0]
-    state = storm_state(**dict(zip(PARTS, values, strict=False)), time=tracks.time[fixes[0]])
+    values = predictors_in_knots(states[fixes], 180.0).ravel()
+    parts = {name: values[column] for name, column in _COLUMNS.items()}
+    state = storm_state(**parts, time=tracks.time[fixes[0]])
     state["status"] = ((), status[fixes[0]], LABELS["status"])
     return state.assign_coords(storm=((), tracks.storm[owners[0]], LABELS["storm"]))
 
@@ -176,19 +220,19 @@ def state_rows(state: xr.Dataset) -> tuple[xr.Dataset, Floats, Codes]:
     if not isinstance(state, xr.Dataset) or any(name not in state.variables for name in (*PARTS, "time")):
         raise InputError(f"the state must be a Dataset of {', '.join(PARTS)} and time; see storm_state")
     checked = storm_state(**{name: state[name] for name in (*PARTS, "time")})
-    columns = [checked[name].values.ravel() for name in PARTS]
-    rows = np.column_stack(
-        [*columns, day_of_year(checked["time"].broadcast_like(checked["lat"]).values.ravel())]
-    )
-    rows[:, NORTH : WIND + 1] *= KNOT
+    rows = np.empty((checked["lat"].size, STATE_SIZE))
+    for name, column in _COLUMNS.items():
+        rows[:, column] = checked[name].values.ravel()
+    rows[:, DAY_OF_YEAR] = day_of_year(checked["time"].broadcast_like(checked["lat"]).values.ravel())
+    rows[:, SPEEDS] *= KNOT
     rows[:, LON] %= 360
     status = np.zeros(len(rows), np.int8)
     if "status" in state and state["status"].size in (1, len(rows)):
         status[:] = state["status"].values.ravel()
     status[np.isnan(np.delete(rows, WIND, axis=1)).any(axis=1)] = TrackStatus.NO_MOTION
-    scalars = {name: coordinate for name, coordinate in state.coords.items() if not coordinate.ndim}
-    return (
-        checked.assign_coords({k: v for k, v in scalars.items() if k not in checked.variables}),
-        rows,
-        status,
-    )
+    scalar_labels = {
+        name: label
+        for name, label in state.coords.items()
+        if not label.ndim and name not in checked.variables
+    }
+    return checked.assign_coords(scalar_labels), rows, status

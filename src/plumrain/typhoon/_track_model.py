@@ -10,6 +10,7 @@ from plumrain_kernels._types import Codes, Flags, Floats, Integers
 from plumrain_kernels.constants import HOUR
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.typhoon import LAT, LON, WIND, TrackStatus, track
+from plumrain_kernels.typhoon.layout import FIX_SIZE, NORTHWARD
 
 from .._notices import warn
 from ..errors import InputError
@@ -30,11 +31,11 @@ class Box(NamedTuple):
     @staticmethod
     def checked(edges: Sequence[float]) -> "Box":
         """Refuse edges that cannot be south, north, west and east."""
-        if len(edges) != 4 or not (
-            -90 <= edges[0] <= edges[1] <= 90 and all(abs(e) <= 360 for e in edges[2:])
-        ):
-            raise InputError(f"the box {tuple(edges)} is not south, north, west, east in degrees")
-        return Box(*map(float, edges))
+        if len(edges) == len(Box._fields):
+            south, north, west, east = edges
+            if -90 <= south <= north <= 90 and abs(west) <= 360 and abs(east) <= 360:
+                return Box(*map(float, edges))
+        raise InputError(f"the box {tuple(edges)} is not south, north, west, east in degrees")
 
     def holds(self, states: Floats) -> Flags:
         """Tell which storms are inside."""
@@ -72,15 +73,17 @@ class Positions(NamedTuple):
 
 
 def positions_after(states: Floats, leads: Floats, changes: Floats) -> tuple[Positions, Flags]:
-    """Apply changes (case, lead, 3) to states, and tell which cases had an impossible one."""
-    positions, impossible = Positions(*np.empty((3, *changes.shape[:2]))), np.empty(len(states), bool)
+    """Apply changes (case, lead, change) to states, and tell which cases had an impossible one."""
+    lat, lon, wind = np.empty((FIX_SIZE, len(states), leads.size))
+    impossible = np.empty(len(states), bool)
 
     def work(cases: slice) -> None:
-        lat, lon, wind = (values[cases] for values in positions)
-        track.apply_changes(states[cases], leads, changes[cases], lat, lon, wind, impossible[cases])
+        track.apply_changes(
+            states[cases], leads, changes[cases], lat[cases], lon[cases], wind[cases], impossible[cases]
+        )
 
     for_each_chunk(work, len(states), 4096, 2e-8 * leads.size)
-    return positions, impossible
+    return Positions(lat, lon, wind), impossible
 
 
 class TrackModel(abc.ABC):
@@ -101,14 +104,15 @@ class TrackModel(abc.ABC):
 
     @abc.abstractmethod
     def _changes(self, states: Floats, time: Floats) -> Floats:
-        """Forecast the change (SI; case, lead, 3) from states at times (s since 1970)."""
+        """Forecast the change (SI; case, lead, change) from states at times (s since 1970)."""
 
     def _run(self, states: Floats, time: Floats, status: Codes) -> tuple[Floats, Positions, Codes]:
         """Give changes, positions and statuses, and warn of storms outside the model's region."""
-        changes, status = self._changes(states, time), status.copy()
-        moving = status != TrackStatus.NO_MOTION
-        windless = moving & np.isnan(states[:, WIND]) & self._needs_wind
-        usable = moving & ~windless
+        changes = self._changes(states, time)
+        status = status.copy()
+        has_motion = status != TrackStatus.NO_MOTION
+        windless = has_motion & np.isnan(states[:, WIND]) & self._needs_wind
+        usable = has_motion & ~windless
         changes[~usable] = np.nan
         positions, impossible = positions_after(states, self._leads, changes)
         if self.region and (outside := usable & ~self.region.holds(states)).any():
@@ -118,7 +122,7 @@ class TrackModel(abc.ABC):
                 f"{which} outside the region of the {self.name} model ({self.region}); do not trust it there"
             )
             warn(message, stacklevel=3)
-        status[usable & np.isnan(changes[:, -1, 0])] = self._shortfall
+        status[usable & np.isnan(changes[:, -1, NORTHWARD])] = self._shortfall
         status[impossible] = TrackStatus.IMPOSSIBLE
         status[windless] = TrackStatus.NO_WIND
         return changes, positions, status

@@ -1,15 +1,16 @@
 """Basin rain along observed tracks."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels._types import Codes, Floats
 from plumrain_kernels.constants import HOUR
 from plumrain_kernels.typhoon import closest_approach, motion
-from plumrain_kernels.typhoon import rain as kernels
+from plumrain_kernels.typhoon.approach import RELATIVE_DISTANCE
+from plumrain_kernels.typhoon.layout import FIX_LAT, FIX_LON, FIX_SIZE
 
 from .._files import PathLike
 from .._kinds import require
@@ -17,7 +18,7 @@ from .._results import labelled
 from ..io import Tracks
 from ._labels import LABELS
 from ._models import load_rain_model
-from ._rain_model import Paths, RainModel, RainStatus
+from ._rain_model import Paths, RainModel, RainStatus, relative_to
 from ._state import time_after, track_arrays
 
 
@@ -28,33 +29,54 @@ class Passage(NamedTuple):
     path: Paths
     #: The ends of the hours at which it is near.
     when: Floats
-    #: At each of them: its latitude, longitude and wind; and how far east, north and away it is.
+    #: Its position and wind at each: (`FIX_SIZE`, hour).
     fixes: Floats
+    #: Where it is from the basin at each: (hour, `RELATIVE_SIZE`).
     relative: Floats
 
 
+def _speed_around(time: Floats, lat: Floats, lon: Floats, middle: float) -> float:
+    """Give the speed (m/s) over the 6 h centred on a time, moved inside the track at its ends."""
+    end = min(max(middle + motion.MOTION_SPAN / 2, time[0] + motion.MOTION_SPAN), time[-1])
+    north, west = motion.motion_before(time, lat, lon, end)
+    return np.hypot(north, west)
+
+
 def passages(
-    tracks: Tracks, lat: float, lon: float, radius_km: float, phase: float = 0.0
+    tracks: Tracks, centre_lat: float, centre_lon: float, radius_km: float, phase: float = 0.0
 ) -> Iterator[Passage]:
     """Yield the storms that come within a radius. Hours end `phase` seconds past the hour."""
-    offsets, *columns = track_arrays(tracks)
+    archive = track_arrays(tracks)
     for storm in range(len(tracks)):
-        time, lats, lons, winds = (column[offsets[storm] : offsets[storm + 1]] for column in columns)
-        apart, closest = closest_approach(time, lats, lons, lat, lon)
-        if apart > 1001 * radius_km:  # a little over, since the closest point is found on a flat map
+        rows = slice(archive.offsets[storm], archive.offsets[storm + 1])
+        time = archive.time[rows]
+        lat = archive.lat[rows]
+        lon = archive.lon[rows]
+        wind = archive.wind[rows]
+        least_distance, closest_time = closest_approach(time, lat, lon, centre_lat, centre_lon)
+        if least_distance > 1001 * radius_km:  # 0.1 % over, since the closest point is found on a flat map
             continue
         # Hours are listed for each leg, so that a wrong year in one fix does not list millions.
-        first = np.ceil((time - phase) / HOUR)
-        when = np.unique(first[:, None] + np.arange(motion.LONGEST_GAP / HOUR)) * HOUR + phase
-        fixes, relative = np.empty((3, 1, when.size)), np.empty((when.size, 3))
-        kernels.resample(time, lats[None], lons[None], winds[None], when, fixes)
-        kernels.relative_positions(fixes[0, 0], fixes[1, 0], lat, lon, relative)
-        if (near := relative[:, 2] <= 1000 * radius_km).any():
-            # The 6 h centred on the closest approach, moved inside the track at its ends.
-            end = min(max(closest + 3 * HOUR, time[0] + 6 * HOUR), time[-1])
-            speed = np.hypot(*motion.motion_before(time, lats, lons, end))
-            path = Paths(time, lats[None], lons[None], winds[None], np.array([speed]))
-            yield Passage(storm, path, when[near], fixes[:, 0, near], relative[near])
+        first_hours = np.ceil((time - phase) / HOUR)
+        when = np.unique(first_hours[:, None] + np.arange(motion.LONGEST_GAP / HOUR)) * HOUR + phase
+        fixes = np.empty((FIX_SIZE, when.size))
+        motion.resample(time, lat[None], lon[None], wind[None], when, fixes.reshape(FIX_SIZE, 1, when.size))
+        relative = relative_to(centre_lat, centre_lon, fixes[FIX_LAT], fixes[FIX_LON])
+        near = relative[:, RELATIVE_DISTANCE] <= 1000 * radius_km
+        if near.any():
+            speed = _speed_around(time, lat, lon, closest_time)
+            path = Paths(time, lat[None], lon[None], wind[None], np.array([speed]))
+            yield Passage(storm, path, when[near], fixes[:, near], relative[near])
+
+
+def _hourly_status(storm_status: int, hourly_mm: Floats) -> Codes:
+    """Give a storm's status to the hours that it concerns: a missing wind its own, an early end the last."""
+    status = np.full(hourly_mm.size, storm_status, np.int8)
+    if storm_status == RainStatus.NO_WIND:
+        status[~np.isnan(hourly_mm)] = RainStatus.OK
+    elif storm_status == RainStatus.CUT_SHORT:
+        status[:-1] = RainStatus.OK
+    return status
 
 
 def rain(
@@ -78,29 +100,34 @@ def rain(
         ``lon`` and ``distance_km``, and the ``status``. It is empty if no storm comes near.
     """
     require(tracks, Tracks, "tracks", "io.read_tracks")
-    model, tracks = load_rain_model(rain_model), tracks.select(years=years)
-    blocks = [np.empty((0, 7))]
-    for storm, path, when, fixes, relative in passages(tracks, model.lat, model.lon, model.radius_km):
-        estimate = model._rain(path, path.approaches(model.lat, model.lon), when)
-        hourly, status = estimate.hourly_mm[0], estimate.status[0]
-        # A missing wind concerns its own hours, and an early end the last.
-        concerned = {RainStatus.NO_WIND: np.isnan(hourly), RainStatus.CUT_SHORT: when == when[-1]}
-        statuses = np.where(concerned.get(status, np.ones(when.size, bool)), status, RainStatus.OK)
-        blocks.append(
-            np.column_stack(
-                [np.full(when.size, storm), when, hourly, *fixes[:2], relative[:, 2] / 1000, statuses]
-            )
-        )
-    storms, times, *values, codes = np.concatenate(blocks).T
-    variables = dict(
-        zip(("rain_mm", "lat", "lon", "distance_km"), values, strict=True), status=codes.astype(np.int8)
-    )
-    coordinates = {
-        "storm": tracks.storm[storms.astype(int)],
-        "time": time_after(np.array(0, "datetime64[s]"), times),
-    }
+    model = load_rain_model(rain_model)
+    tracks = tracks.select(years=years)
+    storm_passages = list(passages(tracks, model.lat, model.lon, model.radius_km))
+    hourly_mm = []
+    statuses = []
+    for passage in storm_passages:
+        estimate = model._rain(passage.path, passage.path.approaches(model.lat, model.lon), passage.when)
+        hourly_mm.append(estimate.hourly_mm.ravel())
+        statuses.append(_hourly_status(estimate.status.item(), hourly_mm[-1]))
+
+    def joined(parts: Iterable[Any], dtype: type = np.float64) -> Any:
+        return np.concatenate([np.empty(0, dtype), *parts])  # there may be no parts
+
+    storms = joined((np.full(passage.when.size, passage.storm) for passage in storm_passages), np.int64)
+    when = joined(passage.when for passage in storm_passages)
+    distance = joined(passage.relative[:, RELATIVE_DISTANCE] for passage in storm_passages)
     result = xr.Dataset(
-        *({name: ("case", column) for name, column in group.items()} for group in (variables, coordinates))
+        {
+            "rain_mm": ("case", joined(hourly_mm)),
+            "lat": ("case", joined(passage.fixes[FIX_LAT] for passage in storm_passages)),
+            "lon": ("case", joined(passage.fixes[FIX_LON] for passage in storm_passages)),
+            "distance_km": ("case", distance / 1000),
+            "status": ("case", joined(statuses, np.int8)),
+        },
+        {
+            "storm": ("case", tracks.storm[storms]),
+            "time": ("case", time_after(np.array(0, "datetime64[s]"), when)),
+        },
     )
     return labelled(
         result,
