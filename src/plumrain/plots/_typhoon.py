@@ -45,11 +45,13 @@ def _draw_cone(axes: Axes, lon: Floats, lat: Floats, radii_km: Floats, leads: Fl
 
 def _label_days(axes: Axes, lon: Floats, lat: Floats, leads: Floats) -> None:
     """Write each day's lead to the right of the track, unless a slow storm would pile the labels up."""
-    spacing, last = np.ptp(axes.get_ylim()) / 14, (np.inf, np.inf)
+    spacing = np.ptp(axes.get_ylim()) / 14
+    last = (np.inf, np.inf)
     heading = np.arctan2(np.gradient(lat), np.gradient(lon)) if lon.size > 1 else [np.pi]
     for x, y, lead, angle in zip(lon, lat, leads, heading, strict=True):
         if lead % 24 == 0 and np.hypot(x - last[0], y - last[1]) > spacing:
-            offset, last = (20 * np.sin(angle), -13 * np.cos(angle)), (x, y)
+            offset = (20 * np.sin(angle), -13 * np.cos(angle))
+            last = (x, y)
             label = axes.annotate(
                 f"{lead} h", last, offset, textcoords="offset points", ha="center", va="center"
             )
@@ -59,15 +61,18 @@ def _label_days(axes: Axes, lon: Floats, lat: Floats, leads: Floats) -> None:
 
 
 def _draw_track(axes: Axes, result: xr.Dataset, observed: Tracks | None) -> None:
-    parameters, start = json.loads(result.attrs["parameters"]), result["start_lon"].item()
+    parameters = json.loads(result.attrs["parameters"])
+    start = result["start_lon"].item()
     known = result.isel(lead_h=np.isfinite(result["lat"].values))
     lon = np.unwrap(np.append(start, known["lon"]), period=360)
-    lat, leads = np.append(result["start_lat"], known["lat"]), np.append(0, known["lead_h"])
+    lat = np.append(result["start_lat"], known["lat"])
+    leads = np.append(0, known["lead_h"])
     frame = [np.array([lon, lat])]
     if "cone_km" in known:
         frame.append(_draw_cone(axes, lon, lat, np.append(0, known["cone_km"]), leads))
     if parameters["centre"]:
-        centre_lat, centre_lon = parameters["centre"][0], float(_near(parameters["centre"][1], start))
+        centre_lat = parameters["centre"][0]
+        centre_lon = float(_near(parameters["centre"][1], start))
         if np.hypot(lon - centre_lon, lat - centre_lat).min() < 20:
             frame.append(circle(centre_lon, centre_lat, DEGREE / 1000))
             axes.plot(*frame[-1], color=RED, linewidth=1.2, zorder=3, label="basin's strike circle")
@@ -100,11 +105,10 @@ def _time_axis(axes: Axes) -> None:
 
 def _draw_hyetograph(axes: Axes, result: xr.Dataset) -> None:
     time = result["time"].values + result["hour"].values.astype("timedelta64[h]")
-    rain, total = result["rain_mm"].values, result["total_mm"].item()
-    top, shown = (
-        np.nan_to_num(rain).max(),
-        (result["hour"] >= 0) & (result["hour"] <= result["lead_h"][-1]) | (rain > 0),
-    )
+    rain = result["rain_mm"].values
+    total = result["total_mm"].item()
+    top = np.nan_to_num(rain).max()
+    shown = (result["hour"] >= 0) & (result["hour"] <= result["lead_h"][-1]) | (rain > 0)
     axes.bar(time, rain, -np.timedelta64(1, "h"), align="edge", color=BLUE, label="along the forecast track")
     summary = "no estimate" if np.isnan(total) else f"{total:.0f} mm in all"
     if "rain_percentile_mm" in result and np.isfinite(total):
@@ -117,7 +121,8 @@ def _draw_hyetograph(axes: Axes, result: xr.Dataset) -> None:
         summary += (
             f" (10–90 %: {least:.0f}–{most:.0f} mm), strike {100 * result['strike_probability'].item():.0f} %"
         )
-        top, shown = max(top, np.nan_to_num(high).max()), shown | (high > 0)
+        top = max(top, np.nan_to_num(high).max())
+        shown = shown | (high > 0)
     axes.set(
         xlim=time[shown.values][[0, -1]] + np.array([-2, 1], "timedelta64[h]"), ylim=(0, max(1.0, 1.2 * top))
     )
@@ -175,7 +180,8 @@ def typhoon_scores(scores: xr.Dataset | pd.DataFrame, *, name: str = "model") ->
 def typhoon_rain(result: xr.Dataset) -> Figure:
     """Draw the result of ``typhoon.rain``: one storm's hyetograph, or the totals of the wettest storms."""
     figure = Figure((7.5, 5.5), layout="constrained")
-    axes, totals = figure.subplots(), result.to_dataframe().groupby("storm")["rain_mm"].sum()
+    axes = figure.subplots()
+    totals = result.to_dataframe().groupby("storm")["rain_mm"].sum()
     if len(totals) == 1:
         axes.bar(
             result["time"].values,
@@ -199,7 +205,8 @@ def typhoon_rain(result: xr.Dataset) -> Figure:
 def typhoon_rain_climatology(model: RainClimatology) -> Figure:
     """Map the basin's rain rate by where a 100 kt storm is."""
     figure = Figure((7, 6), layout="constrained")
-    axes, nodes = figure.subplots(), np.linspace(-model.radius_km, model.radius_km, len(model.rate_mm_h))
+    axes = figure.subplots()
+    nodes = np.linspace(-model.radius_km, model.radius_km, len(model.rate_mm_h))
     east, north = np.meshgrid(nodes, nodes)
     lat = model.lat + 1000 * north / DEGREE
     lon = model.lon + 1000 * east / DEGREE / np.cos(np.radians((lat + model.lat) / 2))

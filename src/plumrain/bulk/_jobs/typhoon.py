@@ -23,7 +23,8 @@ PIECE_FIXES = 16_384
 
 @dataclasses.dataclass(kw_only=True)
 class _Storms(Job):
-    dim, wanted = "case", "track"
+    dim = "case"
+    wanted = "track"
     storm: str | None = None
     years: tuple[int, int] | None = None
     encoding: str | None = None

@@ -42,7 +42,8 @@ class Storm(Subject):
     def __init__(self, state: xr.Dataset, model: Any, rain_model: Any) -> None:
         if state["lat"].ndim:
             raise InputError("a sweep starts from one storm's state")
-        self.time, self.model = state["time"].values, typhoon.load_track_model(model)
+        self.time = state["time"].values
+        self.model = typhoon.load_track_model(model)
         self.rain_model = rain_model_for(self.model, None if rain_model == "none" else rain_model)
         self.parameters = {
             name: Parameter(meaning, PARTS[name][0], state[name].item(), *PARTS[name][1:3])

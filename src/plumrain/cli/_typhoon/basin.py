@@ -52,7 +52,8 @@ def fit_rain(
     plot: Plot = None,
 ) -> None:
     """Fit a basin's rain to storms' positions and winds."""
-    seasons, (lat, lon) = years_of(years), numbers_of(centre, "--centre", "24.7,121.4", 2)
+    seasons = years_of(years)
+    lat, lon = numbers_of(centre, "--centre", "24.7,121.4", 2)
     if form not in ("harmonic", "kernel"):
         raise typer.BadParameter(f"{form!r} is neither harmonic nor kernel", param_hint="--form")
     with running(

@@ -10,16 +10,20 @@ from .._run import DATA_SUFFIXES, FIGURE_SUFFIXES, running, say
 from .shared import FORMATS, Archive, Model, Storm, read, track_model
 
 
-def _check_state_options(has_track: bool, given: dict[str, Any], at: str | None, storm: str | None) -> None:
+def _check_state_options(
+    has_track: bool, state_options: dict[str, Any], at: str | None, storm: str | None
+) -> None:
     def flags(names: list[str]) -> str:
         return ", ".join(f"--{name.replace('_', '-')}" for name in names)
 
     if has_track:
-        if extra := [name for name, value in given.items() if value is not None and name != "wind_kt"]:
+        if extra := [
+            name for name, value in state_options.items() if value is not None and name != "wind_kt"
+        ]:
             raise typer.BadParameter(f"with a TRACK, choose the fix with --at and leave out {flags(extra)}")
     elif at or storm:
         raise typer.BadParameter("--at and --storm need a TRACK")
-    elif missing := [name for name, value in given.items() if value is None]:
+    elif missing := [name for name, value in state_options.items() if value is None]:
         raise typer.BadParameter(f"give a TRACK, or the storm's whole state; missing: {flags(missing)}")
 
 
@@ -70,7 +74,7 @@ def forecast(
 
     Start from a fix of a TRACK, or give the storm's state. A .csv from --out is the hourly rain.
     """
-    given = {
+    state_options = {
         "lat": lat,
         "lon": lon,
         "north_kt": north_kt,
@@ -80,7 +84,7 @@ def forecast(
         "wind_kt": wind_kt,
         "time": time,
     }
-    _check_state_options(bool(track), given, at, storm)
+    _check_state_options(bool(track), state_options, at, storm)
     depths = numbers_of(depths_mm, "--depths-mm", "100,200,350")
     inputs = [*(track or ()), *(archive or ()), model, rain_model]
     with running(
@@ -91,7 +95,9 @@ def forecast(
         from . import reports
 
         tracks = read(track, encoding, run) if track else None
-        state = typhoon.storm_state(**given) if tracks is None else typhoon.state_at(tracks, at, storm)
+        state = (
+            typhoon.storm_state(**state_options) if tracks is None else typhoon.state_at(tracks, at, storm)
+        )
         if wind_kt is not None:
             state["wind_kt"] = wind_kt
         chosen = track_model(model, archive, tracks, encoding, run)

@@ -143,7 +143,8 @@ def print_forecast(result: xr.Dataset, title: str | None = None) -> None:
     record = forecast_record(result)
     print_text(f"{title or record['storm'] or 'Forecast'} from {record['time']}\n\nTrack ({record['model']})")
     print_table(_track_table(result), {"lat": 2, "lon": 2, "wind_kt": 0, "cone_km": 0})
-    rain, ensemble = record["rain"], record["ensemble"]
+    rain = record["rain"]
+    ensemble = record["ensemble"]
     if not rain or np.isnan(rain["total_mm"]):
         return
     passage = (
@@ -213,7 +214,8 @@ def storm_totals(rows: pd.DataFrame) -> pd.DataFrame:
 
 def print_rain_fit(model: RainClimatology) -> None:
     """Print what a rain model was fitted on, and its skill."""
-    training, scores = model.training, model.training["scores"]
+    training = model.training
+    scores = model.training["scores"]
     faults = ", ".join(f"{count:,} {fault}" for fault, count in training["faulty_values"].items()) or "none"
     first, last = training["seasons"]
     print_text(

@@ -33,7 +33,7 @@ def read(paths: list[Path], encoding: str | None, run: Run) -> "Tracks":
 
 
 def track_model(
-    name: str, archive: list[Path] | None, own: "Tracks | None", encoding: str | None, run: Run
+    name: str, archive: list[Path] | None, input_tracks: "Tracks | None", encoding: str | None, run: Run
 ) -> "TrackModel":
     """Give the model asked for. Analogues search the archive, or else the input."""
     from ... import typhoon
@@ -42,7 +42,7 @@ def track_model(
         if archive:
             raise typer.BadParameter("it goes with --model analogues", param_hint="--archive")
         return typhoon.load_track_model(name)
-    past = read(archive, encoding, run) if archive else own
+    past = read(archive, encoding, run) if archive else input_tracks
     if past is None:
         raise typer.BadParameter("analogues need past storms; give them with --archive", param_hint="--model")
     return typhoon.Analogues(past)

@@ -39,7 +39,8 @@ def fit(
     plot: Plot = None,
 ) -> None:
     """Fit a track model to an archive."""
-    seasons, edges = years_of(years), numbers_of(box, "--box", "15,30,110,140", 4) if box else None
+    seasons = years_of(years)
+    edges = numbers_of(box, "--box", "15,30,110,140", 4) if box else None
     with running(tracks, out=(out, (".json",)), plot=(plot, FIGURE_SUFFIXES)) as run:
         import pandas as pd
 
