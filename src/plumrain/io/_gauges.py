@@ -13,12 +13,14 @@ from ..errors import InputError
 from ._names import STATION_NAMES
 from ._numbers import clean, one_spelling
 from ._problems import Log, OnProblem, UnreadableError
-from ._sources import Document, Paths, UnknownFormatError, read_each
+from ._sources import Document, Paths, UnknownFormatError, read_each, read_one
 from ._table import Heading, Table, Vocabulary, find_table, has_time
 from ._text import check_encoding
 from ._times import commonest_step
+from ._track.frames import frame_document
 
 if TYPE_CHECKING:
+    import pandas as pd
     import xarray as xr
 
 #: The most hours times gauges: 1.6 GB.
@@ -125,13 +127,29 @@ def _metar(table: Table, time: Floats, document: Document, log: Log) -> list[_Re
     ]
 
 
-def _read(document: Document, offset: float, hourly: bool, encoding: str | None, log: Log) -> list[_Readings]:
+def _times(table: Table, source: str, utc_offset_h: float | None) -> Floats:
+    """Read the times (s since 1970 UTC). With no offset, every one must state its zone."""
+    if utc_offset_h is not None:
+        return table.times(utc_offset_h * HOUR)
+    time = table.times(0.0)
+    # A time that states its zone reads the same whatever offset is assumed.
+    if not np.array_equal(time, table.times(HOUR), equal_nan=True):
+        raise InputError(
+            f"{source}: the gauges' times state no zone; give utc_offset_h, the hours by which their "
+            "clock is ahead of UTC: 8 for Taiwan, 0 for UTC"
+        )
+    return time
+
+
+def _read(
+    document: Document, utc_offset_h: float | None, hourly: bool, encoding: str | None, log: Log
+) -> list[_Readings]:
     table = find_table(document, encoding, _VOCABULARY, _is_header, log)
     if table is None:
         raise UnknownFormatError("is not a table with a time column and rain, like station,time,rain_mm")
     meanings = {heading.meaning for heading in table.headings}
     table.load(every_column=not meanings & {"rain", "metar"})
-    time = table.times(offset)
+    time = _times(table, document.source, utc_offset_h)
     if "metar" in meanings:
         return _metar(table, time, document, log)
     if hourly:
@@ -155,9 +173,9 @@ def _read(document: Document, offset: float, hourly: bool, encoding: str | None,
 
 
 def read_gauges(
-    paths: Paths,
+    paths: "Paths | pd.DataFrame",
     *,
-    utc_offset_h: float,
+    utc_offset_h: float | None,
     hourly: bool = True,
     encoding: str | None = None,
     on_problem: OnProblem | None = None,
@@ -167,10 +185,10 @@ def read_gauges(
     Parameters
     ----------
     paths
-        One or more files, folders, ``.gz`` or ``.zip``.
+        One or more files, folders, ``.gz`` or ``.zip``; or a DataFrame, which is read as its CSV would be.
     utc_offset_h
         How far the files' clock is ahead of UTC (h): 8 for Taiwan. A zone in a cell or heading wins.
-        Each depth must be stamped at the end of its hour.
+        With None, every time must state its zone. Each depth must be stamped at the end of its hour.
     hourly
         Whether to refuse depths of any other interval.
     encoding, on_problem
@@ -182,15 +200,21 @@ def read_gauges(
         Rain (mm) by ``time`` (UTC) and ``gauge``. Blanks and negative codes are NaN. Faulty values are
         still there; ``typhoon.screen_gauges`` removes them.
     """
+    import pandas as pd
     import xarray as xr
 
-    if not -12 <= utc_offset_h <= 14:
+    if utc_offset_h is not None and not -12 <= utc_offset_h <= 14:
         raise InputError(f"the UTC offset is {utc_offset_h} h; it must be from -12 to 14")
     check_encoding(encoding)
     log = Log()
-    parts = list(
-        read_each(paths, lambda document: _read(document, utc_offset_h * HOUR, hourly, encoding, log), log)
-    )
+
+    def read(document: Document) -> list[_Readings]:
+        return _read(document, utc_offset_h, hourly, encoding, log)
+
+    if isinstance(paths, pd.DataFrame):
+        parts = list(read_one(frame_document(paths, _VOCABULARY), read, log))
+    else:
+        parts = list(read_each(paths, read, log))
     if not parts:
         log.deliver(on_problem, False, "gauge")
     line = np.concatenate([readings.line for readings in parts])

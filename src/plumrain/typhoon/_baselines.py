@@ -10,9 +10,8 @@ from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.typhoon import LAT, LON, NORTH, WEST, TrackStatus, analogues, motion
 from plumrain_kernels.typhoon.layout import CHANGE_SIZE, NORTHWARD, WESTWARD
 
-from .._kinds import require
 from ..errors import InputError
-from ..io import Tracks
+from ._sources import TrackSource, as_tracks
 from ._state import later_changes, seconds, track_states
 from ._track_model import DEFAULT_LEADS, TrackModel, checked_leads
 
@@ -48,7 +47,7 @@ class Analogues(TrackModel):
     Parameters
     ----------
     archive
-        The storms to search.
+        The storms to search, in any form that `hindcast` takes.
     radius_km, days, heading_degrees, speed_kt
         The most by which position (km), day of the year, heading (degrees) and speed (kt) may differ.
     fewest
@@ -62,7 +61,7 @@ class Analogues(TrackModel):
 
     def __init__(
         self,
-        archive: Tracks,
+        archive: TrackSource,
         *,
         radius_km: float = 278.0,
         days: float = 30.0,
@@ -71,7 +70,7 @@ class Analogues(TrackModel):
         fewest: int = 5,
         leads_h: Sequence[int] = DEFAULT_LEADS,
     ) -> None:
-        require(archive, Tracks, "the archive", "io.read_tracks")
+        archive = as_tracks(archive, "the archive")
         if not (
             radius_km > 0 and days >= 0 and 0 <= heading_degrees <= 180 and speed_kt >= 0 and fewest >= 1
         ):

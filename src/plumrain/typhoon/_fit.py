@@ -11,13 +11,12 @@ from plumrain_kernels.constants import KNOT
 from plumrain_kernels.typhoon import LAT, LON, WIND
 from plumrain_kernels.typhoon.layout import NORTHWARD, WIND_CHANGE
 
-from .._kinds import require
 from .._notices import warn
 from ..errors import InputError
-from ..io import Tracks
 from ..screening import Equations, ScreeningRegression
 from ._baselines import Persistence
 from ._cliper import SEASONAL_PREDICTORS, CliperModel, predictand_names
+from ._sources import TrackSource, as_tracks
 from ._spread import CHANGE_UNITS, DISPLACEMENT, Spread, position_error
 from ._state import later_changes, predictors_in_knots, seconds, track_states
 from ._track_model import DEFAULT_LEADS, Box, checked_leads, lead_seconds
@@ -143,7 +142,7 @@ def _extent(states: Floats) -> tuple[float, Box]:
 
 
 def fit(
-    tracks: Tracks,
+    tracks: TrackSource,
     *,
     years: tuple[int, int] | None = None,
     box: Sequence[float] | None = None,
@@ -160,7 +159,8 @@ def fit(
     Parameters
     ----------
     tracks
-        From ``plumrain.io.read_tracks``. Fixes need a wind and 6 h of past.
+        Track files or a folder, a DataFrame or Dataset of fixes, or ``plumrain.io.Tracks``.
+        Fixes need a wind and 6 h of past.
     years
         The first and last season to use.
     box
@@ -180,7 +180,7 @@ def fit(
     CliperModel
         Its ``training["scores"]`` has the mean error (km) on the storms held out, beside persistence.
     """
-    require(tracks, Tracks, "tracks", "io.read_tracks")
+    tracks = as_tracks(tracks)
     tracks = tracks.select(years=years)
     leads = checked_leads(leads_h)
     states, _ = track_states(tracks)

@@ -12,15 +12,14 @@ from plumrain_kernels.constants import HOUR, KNOT
 from plumrain_kernels.typhoon.approach import RELATIVE_EAST, RELATIVE_NORTH
 from plumrain_kernels.typhoon.layout import FIX_WIND
 
-from .._kinds import require
 from .._notices import warn
 from ..errors import InputError
-from ..io import Tracks
 from ._gauge_checks import MOST_MM, screen_gauges
 from ._guidance import fit_guidance, guidance_cases
 from ._rain_climatology import REFERENCE_WIND_KT, RainClimatology
 from ._rain_forms import Hours, Surface, harmonic_decay, kernel_mean
 from ._rain_model import DEFAULT_RADIUS_KM
+from ._sources import GaugeSource, TrackSource, as_tracks
 from ._state import seconds
 from ._track_rain import Passage, passages
 
@@ -79,10 +78,11 @@ def _scores(hours: Hours, storms: Integers, smooth: Callable[[Hours], Surface]) 
 
 
 def fit_rain(
-    tracks: Tracks,
-    gauges: xr.DataArray,
+    tracks: TrackSource,
+    gauges: GaugeSource,
     centre: tuple[float, float],
     *,
+    utc_offset_h: float | None = None,
     radius_km: float = DEFAULT_RADIUS_KM,
     form: Literal["harmonic", "kernel"] = "harmonic",
     bandwidth_km: float = 80.0,
@@ -96,11 +96,15 @@ def fit_rain(
     Parameters
     ----------
     tracks
-        From ``plumrain.io.read_tracks``; one agency's.
+        Track files or a folder, a DataFrame or Dataset of fixes, or ``plumrain.io.Tracks``;
+        all of one agency.
     gauges
-        From ``plumrain.io.read_gauges``. They go through `screen_gauges` first.
+        Hourly rain in any form that `screen_gauges` takes. It goes through that first.
     centre
         The basin's latitude and longitude (degrees).
+    utc_offset_h
+        How far the clock of the gauges' files or DataFrame is ahead of UTC (h): 8 for Taiwan. It is
+        needed unless their times state a zone. The times of a DataArray or Dataset must be UTC.
     radius_km
         A storm's rain is counted while it is this near (km).
     form
@@ -120,7 +124,7 @@ def fit_rain(
     RainClimatology
         Its ``training["scores"]`` are of storm totals, leaving each storm out in turn.
     """
-    require(tracks, Tracks, "tracks", "io.read_tracks")
+    tracks = as_tracks(tracks)
     if len(centre) != 2 or not (abs(centre[0]) <= 80 and abs(centre[1]) <= 360):
         raise InputError(
             f"the centre {tuple(centre)} is not a latitude (to 80) and a longitude; are they swapped?"
@@ -139,7 +143,7 @@ def fit_rain(
         raise InputError(f"the form is {form!r}; it must be harmonic or kernel")
     lat, lon = map(float, centre)
     lon %= 360
-    gauges, faults = screen_gauges(gauges, most_mm=most_mm)
+    gauges, faults = screen_gauges(gauges, most_mm=most_mm, utc_offset_h=utc_offset_h)
     basin = basin_mean(gauges)
     if basin.empty:
         raise InputError("the gauges hold no valid value")

@@ -24,8 +24,9 @@ from ._guidance import GUIDANCE_HOURS
 from ._labels import LABELS
 from ._models import load_track_model, rain_model_for
 from ._rain_model import Paths, RainModel, RainStatus
+from ._sources import TrackSource
 from ._spread import Spread
-from ._state import predictors_in_knots, seconds, state_rows, time_after
+from ._state import as_state, predictors_in_knots, seconds, state_rows, time_after
 from ._track_model import Positions, TrackModel, positions_after
 
 PERCENTILES = (10, 25, 50, 75, 90)
@@ -135,10 +136,12 @@ def _check_ensemble(model: TrackModel, cases: int, members: int, seed: int, dept
 
 
 def forecast(
-    state: xr.Dataset,
+    state: TrackSource,
     model: TrackModel | PathLike = "wnp",
     rain_model: RainModel | PathLike | None = "auto",
     *,
+    at: Any = None,
+    storm: str | None = None,
     members: int = 0,
     seed: int = 0,
     depths_mm: Sequence[float] = (100, 200, 350, 500),
@@ -148,12 +151,18 @@ def forecast(
     Parameters
     ----------
     state
-        From `storm_state` or `state_at`: one storm, or any array of them.
+        From `storm_state` or `state_at`: one storm, or any array of them. A DataFrame with the
+        arguments of `storm_state` as its columns is a state in each row. Or a track to start from: files
+        or a folder, a DataFrame or Dataset of fixes, or ``plumrain.io.Tracks``.
     model
         A track model, or what `load_track_model` takes.
     rain_model
         A rain model, what `load_rain_model` takes, or None for the track alone. ``"auto"`` is
         ``"published"`` with the published track model, and ``"shihmen"`` with any other.
+    at
+        With a track, the time of the fix to start from; by default the last. No later fix is used.
+    storm
+        With a track, the storm's identifier or name, if there are several.
     members
         The size of an ensemble made by adding errors like the track model's own. The rain model's
         error is not in it.
@@ -179,6 +188,7 @@ def forecast(
     """
     model = load_track_model(model)
     basin = rain_model_for(model, rain_model)
+    state = as_state(state, at, storm)
     if is_lazy(state):
         choices = {
             "model": model,

@@ -10,6 +10,7 @@ from plumrain_kernels._types import Flags, Floats, Integers
 
 from .._inputs import in_unit
 from ..errors import InputError
+from ._sources import GaugeSource, as_gauges
 
 MOST_MM = 200.0
 #: A gauge is stuck if it repeats one depth of at least so many millimetres for so many hours.
@@ -61,7 +62,9 @@ def _blocked(depths: Floats) -> Flags:
     return blocked
 
 
-def screen_gauges(gauges: xr.DataArray, *, most_mm: float = MOST_MM) -> tuple[xr.DataArray, pd.DataFrame]:
+def screen_gauges(
+    gauges: GaugeSource, *, most_mm: float = MOST_MM, utc_offset_h: float | None = None
+) -> tuple[xr.DataArray, pd.DataFrame]:
     """Remove faulty values from one basin's hourly gauges.
 
     A value is faulty if it is ``negative``; ``too_large``, over `most_mm`; a ``spike``, over 50 mm and ten
@@ -71,9 +74,13 @@ def screen_gauges(gauges: xr.DataArray, *, most_mm: float = MOST_MM) -> tuple[xr
     Parameters
     ----------
     gauges
-        Hourly depths (mm) by ``time`` and ``gauge``, as from ``plumrain.io.read_gauges``.
+        Hourly depths (mm): files, a folder or a DataFrame that ``plumrain.io.read_gauges`` can read, or
+        a DataArray or Dataset by ``time`` and ``gauge``.
     most_mm
         The largest believable depth (mm) in an hour.
+    utc_offset_h
+        How far the clock of the gauges' files or DataFrame is ahead of UTC (h): 8 for Taiwan. It is
+        needed unless their times state a zone. The times of a DataArray or Dataset must be UTC.
 
     Returns
     -------
@@ -82,12 +89,7 @@ def screen_gauges(gauges: xr.DataArray, *, most_mm: float = MOST_MM) -> tuple[xr
     pandas.DataFrame
         The ``time``, ``gauge``, ``rain_mm`` and ``fault`` of each.
     """
-    if (
-        not isinstance(gauges, xr.DataArray)
-        or set(gauges.dims) != {"time", "gauge"}
-        or gauges["time"].dtype.kind != "M"
-    ):
-        raise InputError("the gauges must be a DataArray by time and gauge; see plumrain.io.read_gauges")
+    gauges = as_gauges(gauges, utc_offset_h)
     if not most_mm > 0:
         raise InputError(f"the largest believable depth is {most_mm} mm; it must be above zero")
     gauges = in_unit(gauges.transpose("time", "gauge").sortby("time"), "gauges", "mm")

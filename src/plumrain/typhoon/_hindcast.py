@@ -10,11 +10,11 @@ from plumrain_kernels.typhoon import motion
 from plumrain_kernels.typhoon.layout import FIX_LAT, FIX_LON, FIX_WIND
 
 from .._files import PathLike
-from .._kinds import require, require_result
+from .._kinds import require_result
 from .._results import describe, labelled
-from ..io import Tracks
 from ._labels import LABELS
 from ._models import load_track_model
+from ._sources import TrackSource, as_tracks
 from ._state import later_fixes, seconds, track_states
 from ._track_model import Positions, TrackModel
 
@@ -43,14 +43,14 @@ def _errors_km(predicted: Positions, observed: Positions) -> Floats:
 
 
 def hindcast(
-    tracks: Tracks, model: TrackModel | PathLike = "wnp", *, years: tuple[int, int] | None = None
+    tracks: TrackSource, model: TrackModel | PathLike = "wnp", *, years: tuple[int, int] | None = None
 ) -> xr.Dataset:
     """Forecast from every fix, using that fix and earlier ones alone, and compare with what followed.
 
     Parameters
     ----------
     tracks
-        From ``plumrain.io.read_tracks``.
+        Track files or a folder, a DataFrame or Dataset of fixes, or ``plumrain.io.Tracks``.
     model
         A track model, or what `load_track_model` takes.
     years
@@ -63,7 +63,7 @@ def hindcast(
         ``lon`` (degrees) and ``wind_kt``; the same with ``obs_``, NaN once the storm has ended; and
         ``error_km``.
     """
-    require(tracks, Tracks, "tracks", "io.read_tracks")
+    tracks = as_tracks(tracks)
     model = load_track_model(model)
     if years is not None:
         tracks = tracks.select(years=years)

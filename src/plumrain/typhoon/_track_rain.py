@@ -13,12 +13,12 @@ from plumrain_kernels.typhoon.approach import RELATIVE_DISTANCE
 from plumrain_kernels.typhoon.layout import FIX_LAT, FIX_LON, FIX_SIZE
 
 from .._files import PathLike
-from .._kinds import require
 from .._results import labelled
 from ..io import Tracks
 from ._labels import LABELS
 from ._models import load_rain_model
 from ._rain_model import Paths, RainModel, RainStatus, relative_to
+from ._sources import TrackSource, as_tracks
 from ._state import time_after, track_arrays
 
 
@@ -80,14 +80,14 @@ def _hourly_status(storm_status: int, hourly_mm: Floats) -> Codes:
 
 
 def rain(
-    tracks: Tracks, rain_model: RainModel | PathLike = "shihmen", *, years: tuple[int, int] | None = None
+    tracks: TrackSource, rain_model: RainModel | PathLike = "shihmen", *, years: tuple[int, int] | None = None
 ) -> xr.Dataset:
     """Estimate a basin's hourly rain along known tracks, while each storm is within the model's radius.
 
     Parameters
     ----------
     tracks
-        From ``plumrain.io.read_tracks``.
+        Track files or a folder, a DataFrame or Dataset of fixes, or ``plumrain.io.Tracks``.
     rain_model
         A rain model, or what `load_rain_model` takes.
     years
@@ -99,7 +99,7 @@ def rain(
         By ``case`` (a ``storm`` and the ``time`` at which an hour ends): ``rain_mm``, the storm's ``lat``,
         ``lon`` and ``distance_km``, and the ``status``. It is empty if no storm comes near.
     """
-    require(tracks, Tracks, "tracks", "io.read_tracks")
+    tracks = as_tracks(tracks)
     model = load_rain_model(rain_model)
     tracks = tracks.select(years=years)
     storm_passages = list(passages(tracks, model.lat, model.lon, model.radius_km))

@@ -7,11 +7,13 @@ from .._problems import Log, OnProblem, UnreadableError
 from .._sources import Document, Paths, read_each
 from .._text import ascii_content, check_encoding
 from . import atcf, cma, hurdat2, jma, table
+from .frames import frame_document, track_frame
 from .storms import Seen, Storm, assemble
 from .tracks import Tracks
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
 
 #: A format must show itself this early in a file.
 _HEAD_BYTES = 8192
@@ -75,14 +77,19 @@ def read_tracks(paths: Paths, *, encoding: str | None = None, on_problem: OnProb
     return tracks
 
 
-def tracks_from_frame(frame: "pd.DataFrame", *, on_problem: OnProblem | None = None) -> Tracks:
+def tracks_from_frame(frame: "pd.DataFrame | xr.Dataset", *, on_problem: OnProblem | None = None) -> Tracks:
     """Make `Tracks` from a DataFrame with columns like ``storm``, ``time``, ``lat``, ``lon``, ``wind_kt``.
 
-    It is read as its CSV would be, so a problem's line is the row's position plus two.
+    It is read as its CSV would be, so a problem's line is the row's position plus two. A Dataset with
+    such variables is flattened first; it may be by storm and time, and its wind may have ``units``.
     """
+    import xarray as xr
+
+    if isinstance(frame, xr.Dataset):
+        frame = track_frame(frame, table.VOCABULARY)
     log = Log()
     tracks = None
-    document = Document("frame", frame.to_csv(index=any(frame.index.names)).encode(), named=True)
+    document = frame_document(frame, table.VOCABULARY)
     try:
         tracks = assemble(table.read(document, None, log), log)
     except UnreadableError as error:

@@ -13,7 +13,7 @@ from .._sources import Document, UnknownFormatError
 from .._table import Heading, Table, Vocabulary, fill_down, find_table, has_time
 from .storms import Storm, season_of, split_at_gaps
 
-_VOCABULARY = Vocabulary(
+VOCABULARY = Vocabulary(
     {
         "storm": (
             *("sid", "storm", "stormid", "atcfid", "trackid", "cyclone", "typhoon", "stormnumber", "id"),
@@ -72,7 +72,7 @@ def _storm_labels(table: Table) -> list[str] | None:
 
 def read(document: Document, encoding: str | None, log: Log) -> list[Storm]:
     """Read the storms. Without a column that names them, the file is one storm, named after it."""
-    table = find_table(document, encoding, _VOCABULARY, _is_header, log)
+    table = find_table(document, encoding, VOCABULARY, _is_header, log)
     if table is None:
         raise UnknownFormatError(
             "is not ATCF, CMA, JMA, HURDAT2 or IBTrACS, nor a table with the headings time, lat and lon"
