@@ -17,7 +17,7 @@ import xarray as xr
 import plumrain
 import plumrain_kernels
 from benches.suites import synthetic
-from plumrain import InputError, budget, capi, cli, convergence, cumulus, hail, typhoon, zonal
+from plumrain import InputError, budget, capi, cli, convergence, cumulus, hail, indices, typhoon, zonal
 from plumrain.capi._functions import DECLARATIONS
 from plumrain.typhoon._state import BESS
 
@@ -76,6 +76,7 @@ RESULTS = {
     "typhoon": lambda: typhoon.forecast(typhoon.storm_state(**BESS), members=8),
     "typhoon rain": lambda: typhoon.rain(synthetic.storm_tracks(storms=5, lon=124)),
     "hail": lambda: hail.forecast(synthetic.storm_soundings(2)),
+    "indices": lambda: indices.compute(synthetic.world_grid()),
     "cumulus": lambda: cumulus.convect(**synthetic.tropical_columns(2), diagnostics=True),
     "budget": lambda: budget.diagnose(synthetic.sounding_array(), members=8),
     "convergence": lambda: convergence.pulse(4, 0.3, times_h=[1, 9]),
@@ -103,7 +104,14 @@ def test_results_are_alike(method, tmp_path):
     "function",
     [
         *(typhoon.forecast, typhoon.hindcast, typhoon.rain, typhoon.fit, typhoon.scores, typhoon.state_at),
-        *(hail.forecast, cumulus.semi_prognostic, cumulus.scores, budget.gather, budget.diagnose),
+        *(
+            hail.forecast,
+            indices.compute,
+            cumulus.semi_prognostic,
+            cumulus.scores,
+            budget.gather,
+            budget.diagnose,
+        ),
         *(
             convergence.field,
             convergence.scores,

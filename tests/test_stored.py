@@ -5,9 +5,18 @@ import shutil
 from pathlib import Path
 
 import pytest
+import xarray as xr
 
-from benches.suites.synthetic import igra_text, storm_profile, zonal_case
-from plumrain import InputError, hail, io, typhoon, zonal
+from benches.suites.synthetic import (
+    column_grid,
+    igra_text,
+    low_pressure_grid,
+    storm_profile,
+    with_units,
+    zonal_case,
+)
+from plumrain import InputError, bulk, hail, io, typhoon, zonal
+from plumrain.bulk import _workers
 from plumrain.screening import ScreeningRegression
 
 STORED = Path(__file__).parent / "stored" / "v1"
@@ -62,3 +71,30 @@ def test_a_version_1_checkpoint_resumes(run, monkeypatch):
     rows = run("hail s.txt --out h.csv --resume --json", model=STORED / "hail.json").json
     assert [row["time"][:13] for row in rows[-2:]] == ["2001-01-03T00", "2001-01-03T12"]
     assert (len(rows), rows[-1]["calibrated_diameter_mm"]) == (6, 31.791)
+
+
+GRID_RUNS = {
+    "hail": (column_grid, {"model": STORED / "hail.json"}),
+    "budget": (column_grid, {"box": (29, 31.5, 99, 103)}),
+    "convergence": (lambda count: low_pressure_grid(step=5, hours=range(0, 6 * count, 6)), {}),
+}
+
+
+@pytest.mark.parametrize("method", GRID_RUNS)
+@pytest.mark.filterwarnings("error::plumrain.PlumrainWarning")
+def test_a_version_1_checkpoint_of_a_grid_resumes(method, tmp_path, monkeypatch):
+    """Its last piece is missing, as after a kill, and that alone is done again."""
+    make, options = GRID_RUNS[method]
+    with_units(make(3)).to_netcdf(tmp_path / "grid.nc")
+    shutil.copytree(STORED / f"checkpoint_{method}_grid", tmp_path / "kept")
+    monkeypatch.setattr("plumrain.io._grid.windows.SMALL_BYTES", 0)
+    monkeypatch.setattr("plumrain.io._grid.windows.WINDOW_VALUES", 100)
+    with bulk.archive(method, tmp_path / "grid.nc", on_problem=print, **options) as results:
+        expected = results.load()
+    done, do = [], _workers._do
+    monkeypatch.setattr(_workers, "_do", lambda *arguments: done.append(1) or do(*arguments))
+    resuming = {"checkpoint": tmp_path / "kept", "resume": True, "on_problem": print}
+    with bulk.archive(method, tmp_path / "grid.nc", **resuming, **options) as results:
+        results.to_netcdf(tmp_path / "result.nc")
+    xr.testing.assert_allclose(xr.load_dataset(tmp_path / "result.nc"), expected, rtol=2e-3, atol=0.01)
+    assert len(done) == 1

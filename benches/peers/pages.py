@@ -9,7 +9,9 @@ from ..tables import figure
 CASES = {
     "screening": ("Screening 10 of 164 terms on 2,000 cases", None, None),
     "hindcast": ("Unzip, read and hindcast 60,755 typhoon fixes", None, None),
-    "parcel": ("Mixed parcel, LFC and CAPE", "sounding", None),
+    "grid": ("Mixed-layer CAPE from grid arrays", "column", "SHARPlib in a C++ loop"),
+    "grid_file": ("The same from a netCDF file", "column", "netCDF4 and that loop"),
+    "parcel": ("Mixed parcel, LFC and CAPE", "sounding", "SHARPlib in a C++ loop"),
     "igra": ("Read, convert and clean IGRA2", "sounding", None),
     "cumulus": ("Arakawa–Schubert on 38 levels", "column", "climt's Emanuel scheme, in Fortran"),
     "budget": ("Budget of 4 stations at 12 times", "member", "batched NumPy"),

@@ -1,16 +1,18 @@
 """A 100 hPa mixed parcel, its level of free convection and its CAPE, for the 897 SARS soundings.
 
-SHARPlib gets its lookup table, and each sounding's potential temperature, mixing ratio, virtual
-temperature and mixing layer made beforehand. plumrain gets only the mixing ratio.
+SHARPlib gets its lookup table, and each sounding's potential temperature, mixing ratio and virtual
+temperature made beforehand. plumrain gets only the mixing ratio.
 """
 
 import numpy as np
-from nwsspc.sharp.calc import layer, parcel, thermo
+from nwsspc.sharp.calc import layer, thermo
 
 from plumrain.parcel import ascents
-from plumrain_kernels.sounding import batch
+from plumrain_kernels.sounding.batch import PARCEL_OUTPUTS
+from plumrain_kernels.sounding.parcel import MIXED_LAYER
 
 from .. import data
+from . import sharplib
 from .timing import Race
 
 
@@ -27,26 +29,19 @@ def sharplib_input(soundings):
     return prepared
 
 
-def sharplib_capes(prepared, lifter):
-    mix, buoyancy, capes = parcel.Parcel.mixed_layer_parcel, thermo.buoyancy, []
-    for mixed, pressure, height, theta, ratio, virtual in prepared:
-        lifted = mix(mixed, pressure, theta, ratio)
-        capes.append(
-            lifted.cape_cinh(pressure, height, buoyancy(lifted.lift_parcel(lifter, pressure), virtual))[0]
-        )
-    return capes
-
-
 def prepare():
     soundings = data.sars()[0]
-    prepared, many = sharplib_input(soundings), soundings[np.arange(200_000) % len(soundings)]
-    lifter = parcel.lifter_lut(parcel.lut_data(parcel.lifter_cm1()))
+    many = soundings[np.arange(200_000) % len(soundings)]
+    # Without the levels above its table's 50 hPa.
+    profiles = [[values[one[1] >= 5000] for values in one[1:]] for one in sharplib_input(soundings)]
+    offsets = np.cumsum([0, *(profile[0].size for profile in profiles)])
+    arrays = [offsets, *map(np.concatenate, zip(*profiles, strict=True))]
 
     def ours(cases=soundings):
-        return ascents(cases, batch.MIXED_LAYER, 10_000.0, True)
+        return ascents(cases, MIXED_LAYER, 10_000.0, True)[0][:, PARCEL_OUTPUTS.index("cape")]
 
-    theirs = np.array(sharplib_capes(prepared, lifter))
-    assert np.median(np.abs(ours()[0][:, 8] - theirs) / np.maximum(theirs, 1)) < 0.03
-    return Race(
-        len(soundings), ours, {"SHARPlib": lambda: sharplib_capes(prepared, lifter)}, lambda: ours(many)
-    )
+    def theirs():
+        return sharplib.call("sounding_capes", [len(soundings)], arrays)
+
+    assert np.median(np.abs(ours() - theirs()) / np.maximum(theirs(), 1)) < 0.03
+    return Race(len(soundings), ours, {sharplib.NAME: theirs}, lambda: ours(many))

@@ -12,10 +12,15 @@ _TIMER = (
 )
 
 
-def timed(words, folder, **environment):
-    """Give the seconds and the peak memory (MB, on Linux) of ``plumrain`` with these words."""
-    command = [sys.executable, "-c", _TIMER, sys.executable, "-m", "plumrain", *words.split()]
-    done = subprocess.run(command, cwd=folder, env=os.environ | environment, capture_output=True, text=True)
+def timed_command(command, folder, **environment):
+    """Give the seconds and the peak memory (MB, on Linux) of a command."""
+    timer = [sys.executable, "-c", _TIMER, *command]
+    done = subprocess.run(timer, cwd=folder, env=os.environ | environment, capture_output=True, text=True)
     if done.returncode:
-        raise SystemExit(f"plumrain {words} failed:\n{done.stderr}")
+        raise SystemExit(f"{' '.join(command)} failed:\n{done.stderr}")
     return tuple(map(float, done.stdout.split()))
+
+
+def timed(words, folder, **environment):
+    """Do so for ``plumrain`` with these words."""
+    return timed_command([sys.executable, "-m", "plumrain", *words.split()], folder, **environment)

@@ -10,7 +10,7 @@ from plumrain import PlumrainWarning
 from ..tables import markdown, publish
 from . import pages
 
-METHODS = ("typhoon", "hail", "cumulus", "budget", "convergence", "zonal")
+METHODS = ("typhoon", "hail", "indices", "cumulus", "budget", "convergence", "zonal")
 
 
 @functools.cache

@@ -37,6 +37,23 @@ COLUMNS = {
         "auc": "AUC",
         "error_in": "Mean absolute error (in)",
     },
+    "indices agreement": {
+        "index": "Index",
+        "cases": "Cases",
+        "median": "Median difference",
+        "p90": "90th percentile",
+        "worst": "Worst",
+        "spread": "Spread of the index",
+    },
+    "indices paths": {
+        "sample": "Sample",
+        "columns": "Columns",
+        "other_status": "With another status",
+        "cape_apart": "A CAPE apart by 1 % and 15 J/kg",
+        "worst_cape": "Worst (J/kg)",
+        "size_apart": "A size apart by 1 mm",
+        "worst_size": "Worst (mm)",
+    },
     "cumulus choices": {
         "change": "Changed",
         "precipitation": "GATE rain",

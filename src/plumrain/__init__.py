@@ -30,6 +30,7 @@ _SUBPACKAGES = (
     "convergence",
     "cumulus",
     "hail",
+    "indices",
     "io",
     "parcel",
     "plots",

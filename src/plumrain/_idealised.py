@@ -56,6 +56,12 @@ def storm_profile(
     }
 
 
+def storm_grid() -> xr.Dataset:
+    """Give `storm_profile` on a small grid like ``io.read_grid``'s."""
+    profile = xr.Dataset({name: ("pressure", values) for name, values in storm_profile(50).items()})
+    return profile.expand_dims(lat=[30.0, 31, 32], lon=[100.0, 101, 102]).transpose("pressure", ...)
+
+
 def igra_text(count: int = 1) -> str:
     """Write `storm_profile` as IGRA2 does, twice a day, with a west wind of 10 m/s."""
     profile = storm_profile()

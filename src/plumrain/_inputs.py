@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from plumrain_kernels._types import Floats
-from plumrain_kernels.constants import DAY, HOUR
+from plumrain_kernels.constants import DAY, GRAVITY, HOUR
 
 from .errors import InputError
 
@@ -21,6 +21,20 @@ HUMIDITY = ("kg kg-1", -1e-3, 0.06, "is it in g/kg? Give kg/kg, or a unit")
 SURFACE_PRESSURE = ("Pa", 30_000.0, 120_000.0, "is it in hPa? Give pascals, or a unit")
 HEAT_FLUX = ("W m-2", -3000.0, 3000.0, "give W/m², upward")
 WIND = ("m s-1", -200.0, 200.0, "is it a code for missing? Give m/s, or NaN")
+#: What a column of air may be given as.
+AIR = {
+    "pressure": PRESSURE,
+    "height": ("m", -2000.0, 100_000.0, "is it geopotential? Give metres"),
+    "temperature": TEMPERATURE,
+    "dewpoint": TEMPERATURE,
+    "specific_humidity": HUMIDITY,
+    "mixing_ratio": HUMIDITY,
+    "relative_humidity": ("1", -0.2, 2.0, "is it in per cent? Give a fraction, or a unit"),
+    "eastward_wind": WIND,
+    "northward_wind": WIND,
+}
+#: The forms of humidity, the best first.
+HUMIDITIES = ("dewpoint", "specific_humidity", "mixing_ratio", "relative_humidity")
 
 #: Spellings that Pint does not know, or takes for something else: its "kt" is a kilotonne.
 _SPELLINGS = {
@@ -78,6 +92,29 @@ def _convert(values: Any, given: str, unit: str) -> Any:
     return _registry().Quantity(values, _for_pint(given)).m_as(_for_pint(unit))
 
 
+def out_of_range(name: str, value: float, rule: Rule) -> InputError:
+    """Give the error for a value that cannot be right."""
+    _, low, high, hint = rule
+    return InputError(f"{name} is {value:g}, outside {low:g} to {high:g}; {hint}")
+
+
+def conversion(given: str, unit: str, name: str) -> tuple[float, float]:
+    """Give the scale and the offset that take values from one unit to another.
+
+    A height may be given as geopotential.
+    """
+    if unit == "m" and re.search(r"s\W*2|J", given):
+        return conversion(given, "m2 s-2", name)[0] / GRAVITY, 0.0
+    given = _SPELLINGS.get(given.strip().lower(), given)
+    if given == unit or (given, unit) in _PLAIN:
+        return _PLAIN.get((given, unit), (1.0, 0.0))
+    try:
+        zero, large = _convert(np.array([0.0, 2.0**40]), given, unit)
+    except Exception as error:  # Pint's parser raises errors of many unrelated kinds
+        raise InputError(f"{name} cannot be taken as {unit}: {error}") from error
+    return float(large - zero) / 2.0**40, float(zero)
+
+
 def in_unit(
     value: Any, name: str, unit: str, low: float = -np.inf, high: float = np.inf, hint: str = ""
 ) -> xr.DataArray:
@@ -96,7 +133,7 @@ def in_unit(
     except Exception as error:  # Pint's parser raises errors of many unrelated kinds
         raise InputError(f"{name} cannot be taken as {unit}: {error}") from error
     if (wrong := (data < low) | (data > high)).any():
-        raise InputError(f"{name} is {data[wrong].flat[0]:g}, outside {low:g} to {high:g}; {hint}")
+        raise out_of_range(name, data[wrong].flat[0], (unit, low, high, hint))
     return xr.DataArray(data) if source is None else xr.DataArray(data, source.coords, source.dims)
 
 
@@ -141,6 +178,34 @@ def broadcast(arguments: Mapping[str, xr.DataArray]) -> xr.Dataset:
     except ValueError as error:
         shapes = ", ".join(f"{key} {dict(value.sizes)}" for key, value in arguments.items() if value.ndim)
         raise InputError(f"the arguments do not line up: {shapes}") from error
+
+
+def named_arrays(aloft: Mapping[str, Any], surface: Mapping[str, Any], axis: int) -> xr.Dataset:
+    """Name the dimensions of plain arrays, with no copy. Those `aloft` have their levels along an axis.
+
+    The temperature sets the shape. Others broadcast to it as in NumPy, but one that is 1-D is of the levels.
+    """
+    shape = np.shape(aloft["temperature"])
+    if not -len(shape) <= axis < len(shape):
+        raise InputError(f"axis is {axis}, but the temperature has the shape {shape}")
+    cases = ["case"] if len(shape) == 2 else [f"case_{number}" for number in range(len(shape) - 1)]
+    dims = [*cases[: axis % len(shape)], "level", *cases[axis % len(shape) :]]
+    sizes = dict(zip(dims, shape, strict=True))
+    variables = {}
+    for name, value in {**aloft, **surface}.items():
+        attributes = dict(getattr(value, "attrs", {}))
+        value = value.data if isinstance(value, xr.DataArray) else value
+        values = value if hasattr(value, "m_as") or np.ma.isMaskedArray(value) else np.asarray(value)
+        full = cases if name in surface else ["level"] if values.ndim == 1 else dims
+        own = dict(zip(full[::-1], values.shape[::-1], strict=False))
+        if values.ndim > len(full) or any(size not in (1, sizes[dim]) for dim, size in own.items()):
+            raise InputError(
+                f"{name} has the shape {values.shape}, which does not go with the temperature's {shape} "
+                f"and the levels along axis {axis}"
+            )
+        spare = {dim: 0 for dim, size in own.items() if size != sizes[dim]}
+        variables[name] = xr.Variable(list(own)[::-1], values, attributes).isel(spare)
+    return xr.Dataset(variables)
 
 
 def check_pascals(pressure: Floats) -> None:

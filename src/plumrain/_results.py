@@ -44,3 +44,12 @@ def status_names(status: xr.DataArray) -> NDArray[np.str_]:
     """Turn a result's status codes into their names, such as ``"ok"`` or ``"no_wind"``."""
     names = np.array(status.attrs["flag_meanings"].split())
     return names[np.searchsorted(status.attrs["flag_values"], status.values)]
+
+
+def extreme(values: xr.DataArray, rule: str, dim: str) -> xr.DataArray:
+    """Give the "max", the "min", or the value "farthest" from zero, along a dimension."""
+    if rule != "farthest":
+        return getattr(values, rule)(dim, keep_attrs=True)
+    largest = values.max(dim, keep_attrs=True)
+    least = values.min(dim)
+    return largest.where(largest >= -least, least)

@@ -1,31 +1,35 @@
 """Lift parcels through soundings: condensation level, free convection, CAPE and their like."""
 
+from collections.abc import Hashable
 from typing import Literal
 
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Codes, Floats, Integers
-from plumrain_kernels.sounding import Ascent, Parcel, SoundingStatus, adiabat_table, batch
+from plumrain_kernels._types import Codes, Floats
+from plumrain_kernels.columns import batch as grid_kernels
+from plumrain_kernels.columns.adiabats import adiabat_series
+from plumrain_kernels.sounding import SoundingStatus, adiabat_table, batch
+from plumrain_kernels.sounding.parcel import MIXED_DEPTH, MIXED_LAYER, MOST_UNSTABLE, SURFACE, UNSTABLE_DEPTH
 from plumrain_kernels.threads import for_each_chunk
 
-from ._kinds import require
-from ._results import describe, describe_status, labelled
+from ._columns import Needs, Task, level_dim, on_columns, used_part
+from ._lazy import by_chunks, is_lazy
+from ._results import describe, labelled
 from .errors import InputError
 from .io import Soundings
+from .io._cases import Air, opened_air
+from .io._sounding.soundings import STATUS_LABEL
 
 __all__ = ["SoundingStatus", "bulk_shear", "lift"]
 
-#: Each kind's number in the kernel, and its usual depth (hPa).
+#: Each kind's number in the kernel, and its usual depth (Pa).
 _KINDS = {
-    "surface": (batch.SURFACE, 100.0),
-    "mixed_layer": (batch.MIXED_LAYER, 100.0),
-    "most_unstable": (batch.MOST_UNSTABLE, 300.0),
+    "surface": (SURFACE, MIXED_DEPTH),
+    "mixed_layer": (MIXED_LAYER, MIXED_DEPTH),
+    "most_unstable": (MOST_UNSTABLE, UNSTABLE_DEPTH),
 }
-#: A lowest level further above the station than this (m) is not the surface.
-_HIGHEST_SURFACE = 300.0
 _CAPE = "atmosphere_convective_available_potential_energy"
-#: In the order of the kernels' columns.
 _LABELS = {
     "start_hpa": describe("pressure that the parcel starts from", "hPa"),
     "start_temperature": describe("parcel's temperature at the start", "K"),
@@ -44,50 +48,46 @@ _LABELS = {
     "lfc_height": describe("level of free convection above the ground", "m"),
     "equilibrium_height": describe("equilibrium level above the ground", "m"),
 }
-STATUS_LABEL = {"status": describe_status("status of the sounding", SoundingStatus)}
+#: The kernels' name for each result that has another here.
+_KERNEL_NAMES = {
+    "start_hpa": "pressure",
+    "start_temperature": "temperature",
+    "lcl_hpa": "lcl",
+    "wet_bulb_potential_temperature": "adiabat",
+    "lfc_hpa": "lfc",
+    "equilibrium_hpa": "equilibrium",
+}
+#: Each result's number in the kernels, and the factor that takes it from SI.
+_RESULTS = {
+    name: (batch.PARCEL_OUTPUTS.index(_KERNEL_NAMES.get(name, name)), 0.01 if name.endswith("_hpa") else 1.0)
+    for name in _LABELS
+}
 
 
-def checked(soundings: Soundings) -> Soundings:
-    """Refuse what is not `Soundings`, saying how to get them."""
-    require(
-        soundings, Soundings, "soundings", "io.read_soundings, soundings_from_arrays or soundings_from_grid"
-    )
-    return soundings
-
-
-def offsets_of(soundings: Soundings, cases: slice) -> Integers:
-    """Give where some soundings start, and where the last ends."""
-    return soundings.offsets[cases.start : cases.stop + 1]
-
-
-def mark_missing_surface(soundings: Soundings, status: Codes) -> None:
-    """Give the status ``no_surface`` to good soundings that start well above their station."""
-    cases = np.flatnonzero((status == SoundingStatus.OK) & ~np.isnan(soundings.elevation))
-    high = soundings.height[soundings.offsets[cases]] > soundings.elevation[cases] + _HIGHEST_SURFACE
-    status[cases[high]] = SoundingStatus.NO_SURFACE
-
-
-def ascents(soundings: Soundings, kind: int, depth: float, virtual: bool) -> tuple[Floats, Codes]:
-    """Give each sounding's `Parcel` and `Ascent` as a row in SI, and its status."""
-    table, status = adiabat_table(), np.empty(len(soundings), np.int8)
-    rows = np.empty((len(soundings), len(Parcel._fields + Ascent._fields)))
-    levels = soundings.pressure, soundings.temperature, soundings.mixing_ratio
+def ascents(
+    soundings: Soundings, kind: int, depth: float, virtual: bool, landmarks: bool = False
+) -> tuple[Floats, Codes]:
+    """Give each sounding's `PARCEL_OUTPUTS` as a row in SI, with or without the landmarks, and its status."""
+    table = adiabat_table()
+    rows = np.empty((len(soundings), len(batch.PARCEL_OUTPUTS) if landmarks else batch.LANDMARKS_OUTPUT))
+    status = np.empty(len(soundings), np.int8)
+    levels = soundings.pressure, soundings.height, soundings.temperature, soundings.mixing_ratio
 
     def work(cases: slice) -> None:
-        batch.lift_all(
-            table, offsets_of(soundings, cases), *levels, kind, depth, virtual, rows[cases], status[cases]
-        )
+        offsets = soundings._offsets_of(cases)
+        batch.lift_all(table, offsets, *levels, kind, depth, virtual, rows[cases], status[cases])
 
     for_each_chunk(work, len(soundings), 4096, 5e-7)
     return rows, status
 
 
 def lift(
-    soundings: Soundings,
+    soundings: Air,
     kind: Literal["surface", "mixed_layer", "most_unstable"] = "mixed_layer",
     *,
     depth_hpa: float | None = None,
     virtual: bool = True,
+    dim: Hashable | None = None,
 ) -> xr.Dataset:
     """Lift a parcel in each sounding: dry to saturation, then along a pseudoadiabat over water.
 
@@ -97,7 +97,7 @@ def lift(
     Parameters
     ----------
     soundings
-        From ``plumrain.io``.
+        Soundings or a grid: files, a DataFrame, a Dataset, or what ``plumrain.io`` gives.
     kind
         The lowest level; the mean potential temperature and mixing ratio of the lowest layer; or the
         level in it with the warmest adiabat.
@@ -105,49 +105,65 @@ def lift(
         That layer's depth (hPa): by default 100 to mix, and 300 to search.
     virtual
         Whether buoyancy and the lifted index come from virtual temperature.
+    dim
+        The dimension of a grid's model levels, if that is not plain.
 
     Returns
     -------
     xarray.Dataset
         ``lcl_hpa``, ``lfc_hpa``, ``equilibrium_hpa`` and their heights (m), ``cape`` and ``cin`` (J/kg),
         ``lifted_index`` (K), the parcel itself, and a ``status``. With no buoyancy, ``cape`` is 0, and
-        ``lfc_hpa`` and ``cin`` are NaN.
+        ``lfc_hpa`` and ``cin`` are NaN. A float32 grid gives float32.
     """
-    soundings = checked(soundings)
     if kind not in _KINDS:
         raise InputError(f"the kind of parcel is {kind!r}; it must be one of {', '.join(_KINDS)}")
-    number, depth = _KINDS[kind][0], _KINDS[kind][1] if depth_hpa is None else float(depth_hpa)
-    if not 1 <= depth <= 500:
-        raise InputError(f"depth_hpa is {depth:g}; it must be from 1 to 500 hPa")
-    rows, status = ascents(soundings, number, 100 * depth, bool(virtual))
-    mark_missing_surface(soundings, status)
-    table, more = adiabat_table(), np.empty((len(soundings), 4))
-    levels = soundings.pressure, soundings.height, soundings.temperature, soundings.mixing_ratio
+    number, usual_depth = _KINDS[kind]
+    depth = usual_depth if depth_hpa is None else 100 * float(depth_hpa)
+    if not 100 <= depth <= 50_000:
+        raise InputError(f"depth_hpa is {depth / 100:g}; it must be from 1 to 500 hPa")
+    with opened_air(soundings) as air:
+        if isinstance(air, Soundings):
+            rows, status = ascents(air, number, depth, bool(virtual), landmarks=True)
+            air._mark_missing_surface(status)
+            variables = {name: factor * rows[:, column] for name, (column, factor) in _RESULTS.items()}
+            result = air._results(variables | {"status": status})
+        else:
+            dim = level_dim(air, dim)
+            needs = Needs(winds=False)
+            if is_lazy(air):
+                options = {"kind": kind, "depth_hpa": depth_hpa, "virtual": virtual, "dim": dim}
+                return by_chunks(lift, {"soundings": used_part(air, needs)} | options, [dim])
 
-    def work(cases: slice) -> None:
-        batch.describe_all(
-            table, offsets_of(soundings, cases), *levels, bool(virtual), rows[cases], more[cases]
-        )
+            def kernel(task: Task, _: bool) -> None:
+                grid_kernels.lift_grid(
+                    *task, adiabat_series(task.workspace.dtype), number, depth, bool(virtual)
+                )
 
-    for_each_chunk(work, len(soundings), 4096, 3e-7)
-    columns = zip(_LABELS, (*rows.T, *more.T), strict=True)
-    result = soundings._results(
-        {name: values / 100 if name.endswith("_hpa") else values for name, values in columns}
-        | {"status": status}
-    )
-    return labelled(result, _LABELS | STATUS_LABEL, kind=kind, depth_hpa=depth, virtual=virtual)
+            result = on_columns(air, dim, kernel, _RESULTS, needs)
+    return labelled(result, _LABELS | STATUS_LABEL, kind=kind, depth_hpa=depth / 100, virtual=virtual)
 
 
-def bulk_shear(soundings: Soundings, depth_m: float = 6000.0) -> xr.DataArray:
+def bulk_shear(soundings: Air, depth_m: float = 6000.0, *, dim: Hashable | None = None) -> xr.DataArray:
     """Give the size (m/s) of the change of wind from the surface to a height (m) above it.
 
-    It is NaN where there is no wind at that height, or none within 500 m of the ground.
+    It is NaN where there is no wind at that height, or none within 500 m of the ground. The soundings and
+    `dim` are as for `lift`.
     """
     if not 10 <= depth_m <= 30_000:
         raise InputError(f"depth_m is {depth_m:g}; it must be from 10 to 30,000 m")
-    shear = np.empty(len(checked(soundings)))
-    winds = soundings.eastward_wind, soundings.northward_wind
-    batch.shear_all(soundings.offsets, soundings.height, *winds, float(depth_m), shear)
-    return soundings._results({"bulk_shear": shear})["bulk_shear"].assign_attrs(
-        describe(f"bulk shear to {depth_m:g} m", "m s-1")
+    with opened_air(soundings) as air:
+        shear = _shear(air, float(depth_m), dim)["bulk_shear"]
+    return shear.assign_attrs(describe(f"bulk shear to {depth_m:g} m", "m s-1"))
+
+
+def _shear(air: Soundings | xr.Dataset, depth: float, dim: Hashable | None) -> xr.Dataset:
+    if isinstance(air, Soundings):
+        shear = np.empty(len(air))
+        batch.shear_all(air.offsets, air.height, air.eastward_wind, air.northward_wind, depth, shear)
+        return air._results({"bulk_shear": shear})
+    dim = level_dim(air, dim)
+    if is_lazy(air):
+        return by_chunks(_shear, {"air": used_part(air, Needs()), "depth": depth, "dim": dim}, [dim])
+    return on_columns(
+        air, dim, lambda task, _: grid_kernels.shear_grid(*task, depth), {"bulk_shear": (0, 1)}, Needs(top=0)
     )

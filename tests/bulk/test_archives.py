@@ -71,6 +71,11 @@ def forcings():
 CASES = {
     "hail": (soundings, "hail in"),
     "hail on a grid": (columns, "hail in"),
+    "indices": (lambda: Path("in/a.txt").write_text(synthetic.varied_igra(150)), "indices in"),
+    "indices in bands": (
+        lambda: save_grid(synthetic.world_grid(2), "in/grid.nc"),
+        "indices in --only mu_cape,stp",
+    ),
     "hindcast": (tracks, "typhoon hindcast in"),
     "rain": (tracks, "typhoon rain in"),
     "cumulus": (forcings, "cumulus in --each"),

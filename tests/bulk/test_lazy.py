@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 from benches.suites import synthetic
-from plumrain import budget, convergence, cumulus, hail, typhoon, zonal
+from plumrain import budget, convergence, cumulus, hail, indices, parcel, typhoon, zonal
 from plumrain.typhoon._state import BESS
 
 MODEL = Path(__file__).parents[1] / "stored/v1/zonal.json"
@@ -43,6 +43,8 @@ def numbers():
 
 CASES = {
     "hail": (grid, lambda grid: hail.forecast(grid, tmax_c=grid.lat + 2)),
+    "indices": (lambda: synthetic.world_grid(2, 4, 3), indices.compute),
+    "parcels on model levels": (lambda: synthetic.world_grid(2, 3, 2, model_levels=True), parcel.lift),
     "convect": (
         columns,
         lambda given: cumulus.convect(**given.reset_index("pressure").reset_coords(), diagnostics=True),
@@ -83,7 +85,9 @@ def test_it_stays_lazy(case, cluster):
     make, compute = CASES[case]
     given = make()
     with dask.config.set(scheduler=refuse):
-        result = compute(given.chunk({dim: 2 if dim != "pressure" else 7 for dim in given.dims}))
+        result = compute(
+            given.chunk({dim: 2 if dim not in ("pressure", "level") else 7 for dim in given.dims})
+        )
     expected = compute(given)
     assert all(values.chunks is not None for name, values in result.items() if name != "cone_km")
     for scheduler in ("threads", cluster.client):

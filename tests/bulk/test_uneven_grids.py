@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 from benches.suites import synthetic
-from plumrain import convergence, io, zonal
+from plumrain import convergence, hail, io, zonal
 
 MODEL = Path(__file__).parents[1] / "stored/v1/zonal.json"
 WINDS = ["eastward_wind_10m", "northward_wind_10m"]
@@ -128,5 +128,8 @@ def test_a_sweep_takes_a_grids_files_as_the_method_does(run):
     run("hail in --time 2001-01-07 --out plain.nc")
     assert run("sweep hail in --set time=2001-01-07 --vary wind_scale=1,2 --out swept.nc").status == 0
     swept, plain = (xr.load_dataset(f"{name}.nc").ship for name in ("swept", "plain"))
-    np.testing.assert_allclose(swept.sel(wind_scale=1), plain, rtol=1e-6)
+    # A sweep perturbs the columns as soundings, in float64; the command runs them in float32.
+    as_soundings = hail.forecast(io.soundings_from_grid(io.read_grid("in", time="2001-01-07"))).ship
+    np.testing.assert_allclose(swept.sel(wind_scale=1), as_soundings, rtol=1e-6)
+    np.testing.assert_allclose(plain, as_soundings, rtol=1e-3)
     assert plain.min() > 0

@@ -217,16 +217,3 @@ def store(matrix: Any, row: int, column: int, value: Number) -> None:
     """Set the lanes that start at a place in a contiguous matrix."""
     start = row * matrix.shape[1] + column
     matrix.reshape(-1)[start + np.arange(64 // matrix.itemsize)] = value
-
-
-def _if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
-    def build(builder: Any, a: Any, b: Any, *choices: Any) -> Any:
-        return builder.select(builder.fcmp_ordered("<", a, b), *choices)
-
-    return DOUBLES(left, right, then, otherwise), with_operands_as(DOUBLES, build)
-
-
-@compiled_by(_if_less)
-def if_less(left: Number, right: Number, then: Number, otherwise: Number) -> Lanes:
-    """Give `then` where `left` is less than `right`, and `otherwise` elsewhere."""
-    return where(repeat(left) < right, then, otherwise)

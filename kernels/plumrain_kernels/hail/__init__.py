@@ -1,8 +1,10 @@
 """Kernels for hail size. Soundings are as in `plumrain_kernels.sounding`, and everything is SI."""
 
-from .foster_bates import FosterBates, foster_bates, stone_diameter, terminal_velocity, triangle_updraft
+from .calibration import Calibration
+from .foster_bates import FosterBates, foster_bates, triangle_updraft
 from .ingredients import Ingredients, ingredients, significant_hail_parameter
-from .one import HAIL_OUTPUTS, Calibration, hail_one
+from .one import HAIL_OUTPUTS, hail_one
+from .stones import stone_diameter, terminal_velocity
 
 __all__ = [
     "HAIL_OUTPUTS",

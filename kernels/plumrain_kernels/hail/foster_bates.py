@@ -1,86 +1,95 @@
-"""Foster and Bates's method: the stone that the updraft can hold up where the parcel reaches -10 °C."""
+"""Foster and Bates's method: the stone that the updraft can hold up where the parcel reaches -10 °C.
+
+References
+----------
+Chiang, C. T. A Hail Size Forecasting Technique. After Foster and Bates (1956).
+"""
 
 import math
 from typing import NamedTuple
 
 from .._runtime.jit import kernel
+from .._runtime.lanes import Number, greater, sqrt, where
 from .._types import Floats
-from ..constants import DRY_GAS_CONSTANT, GRAVITY, ZERO_CELSIUS
+from ..constants import DRY_GAS_CONSTANT, GRAVITY
 from ..sounding.adiabats import Adiabats, moist_temperature, pressure_at_temperature
-from ..sounding.parcel import Parcel, SoundingStatus, ascend, ascent_status, mixed_parcel
+from ..sounding.parcel import Parcel, ascend, ascent_status, mixed_parcel
 from ..sounding.profile import at_pressure, layer_mean, pressure_at_height
+from ..sounding.status import OK, TOO_SHALLOW
+from .stones import HAIL_TEMPERATURE, hail_level_density, stone_diameter
 
-HAIL_TEMPERATURE = ZERO_CELSIUS - 10
-#: The parcel has the mean humidity of the lowest 3,000 ft.
-_MIXED_DEPTH = 914.4
-#: Of air at -10 °C (Pa s).
-_VISCOSITY = 1.665e-5
+#: The parcel has the mean humidity of the lowest 3,000 ft (m).
+HUMID_DEPTH = 914.4
+#: The outer nodes of three-point Gauss quadrature, as a share of the layer on each side of its middle.
+GAUSS_NODE = math.sqrt(0.6) / 2
 
 
 class FosterBates(NamedTuple):
     """Each step of the method. With no hail, updrafts and diameters are 0, and steps not reached are NaN."""
 
-    surface_temperature: float
-    mixing_ratio: float
-    lcl: float
-    lfc: float
+    surface_temperature: Number
+    mixing_ratio: Number
+    lcl: Number
+    lfc: Number
     #: The pressure at which the parcel reaches -10 °C, and the air's density there.
-    hail_level: float
-    density: float
+    hail_level: Number
+    density: Number
     #: From the level of free convection to there: the height H, and the sounding's mean temperature.
-    depth: float
-    mean_temperature: float
+    depth: Number
+    mean_temperature: Number
     #: The parcel's excess temperature at the hail level.
-    excess: float
+    excess: Number
     #: With the buoyancy as a triangle.
-    updraft: float
-    diameter: float
+    updraft: Number
+    diameter: Number
     #: With the buoyancy integrated.
-    integral_updraft: float
-    integral_diameter: float
+    integral_updraft: Number
+    integral_diameter: Number
 
 
 @kernel
-def _drag(speed: float, diameter: float, density: float) -> float:
-    """Give the drag coefficient over the stone's density (m³/kg), all that the paper's table shows."""
-    reynolds = min(density * speed * diameter / _VISCOSITY, 3.5e5)  # the table ends near there
-    return (0.72 - 0.098 * (reynolds / 3.2e5) ** 2) / 1000
+def triangle_updraft(excess: Number, depth: Number, mean_temperature: Number) -> Number:
+    """Give the updraft (m/s) after a depth H (m) in which the excess temperature grew evenly to ΔT (K).
+
+    w = √(g ΔT H / T_m). Chiang, equation 9, with the root over the whole product.
+
+    >>> round(triangle_updraft(6.0, 4000.0, 275.0), 1)
+    29.3
+    """
+    return where(excess <= 0, 0.0, sqrt(GRAVITY * excess * depth / mean_temperature))
 
 
 @kernel
-def stone_diameter(speed: float, density: float) -> float:
-    """Give the diameter (m) of the stone that falls at a speed (m/s) in air of a density (kg/m³)."""
-    diameter = 0.0
-    for _ in range(24):  # drag varies so little that each pass gains at least half a digit
-        last, diameter = diameter, 3 * _drag(speed, diameter, density) * density * speed**2 / (4 * GRAVITY)
-        if not abs(diameter - last) > 1e-10:
-            break
-    return diameter
+def integral_updraft(mean_excess: Number, log_ratio: Number) -> Number:
+    """Give the updraft (m/s) from the mean excess temperature (K) of a layer, and its ln(p_bottom / p_top).
+
+    w² = 2 g ∫ ΔT / T dz = 2 R_d ∫ ΔT d(-ln p), which Chiang finds on the chart by equal areas.
+    """
+    return sqrt(2 * greater(0.0, DRY_GAS_CONSTANT * mean_excess * log_ratio))
 
 
 @kernel
-def terminal_velocity(diameter: float, density: float) -> float:
-    """Give the speed (m/s) at which a stone of a diameter (m) falls in air of a density (kg/m³)."""
-    speed = 0.0
-    for _ in range(24):
-        speed = math.sqrt(4 * GRAVITY * diameter / (3 * _drag(speed, diameter, density) * density))
-    return speed
-
-
-@kernel
-def triangle_updraft(excess: float, depth: float, mean_temperature: float) -> float:
-    """Give the updraft (m/s) after a depth (m) in which the excess temperature (K) grew evenly."""
-    return 0.0 if excess <= 0 else math.sqrt(GRAVITY * excess * depth / mean_temperature)
+def gauss_mean(lower: Number, middle: Number, upper: Number) -> Number:
+    """Give a layer's mean from the values at the three Gauss nodes."""
+    return (5 * (lower + upper) + 8 * middle) / 18
 
 
 @kernel
 def _parcel_mean(table: Adiabats, adiabat: float, bottom: float, top: float) -> float:
-    """Give an adiabat's mean temperature over the logarithm of pressure, by three-point Gauss quadrature."""
-    middle, spread = math.sqrt(bottom * top), (bottom / top) ** (math.sqrt(0.6) / 2)
-    sides = moist_temperature(table, adiabat, middle * spread) + moist_temperature(
-        table, adiabat, middle / spread
+    """Give an adiabat's mean temperature (K) over the logarithm of pressure."""
+    middle = math.sqrt(bottom * top)
+    spread = (bottom / top) ** GAUSS_NODE
+    return gauss_mean(
+        moist_temperature(table, adiabat, middle * spread),
+        moist_temperature(table, adiabat, middle),
+        moist_temperature(table, adiabat, middle / spread),
     )
-    return (5 * sides + 8 * moist_temperature(table, adiabat, middle)) / 18
+
+
+@kernel
+def hail_level_status(status: Number, hail_level: Number, top_pressure: Number) -> Number:
+    """Turn an ascent's status into the method's, to which the sounding above the hail level is nothing."""
+    return where(status < TOO_SHALLOW, where(hail_level < top_pressure, TOO_SHALLOW, OK), status)
 
 
 @kernel
@@ -103,54 +112,50 @@ def foster_bates(
     FosterBates, int
         The steps, and a `SoundingStatus`.
     """
-    nan, surface = math.nan, temperature[0] if math.isnan(warmest) else warmest
-    mixed = mixed_parcel(
-        table, pressure, temperature, ratio, pressure[0] - pressure_at_height(height, pressure, _MIXED_DEPTH)
-    )
+    nan = math.nan
+    t_surface = temperature[0] if math.isnan(warmest) else warmest
+    humid_depth = pressure[0] - pressure_at_height(height, pressure, HUMID_DEPTH)
+    mixed = mixed_parcel(table, pressure, temperature, ratio, humid_depth)
+    parcel = Parcel(pressure[0], t_surface, mixed.mixing_ratio)
     # As on a paper chart, buoyancy is that of actual temperature.
-    ascent = ascend(
-        table, pressure, temperature, ratio, Parcel(pressure[0], surface, mixed.mixing_ratio), False
-    )
-    status = ascent_status(pressure, mixed, ascent)
-    level = (
-        pressure_at_temperature(table, ascent.adiabat, HAIL_TEMPERATURE)
-        if ascent.lcl_temperature > HAIL_TEMPERATURE
-        else nan
-    )
-    if status < SoundingStatus.TOO_SHALLOW.value:  # what lies above the hail level does not matter here
-        status = SoundingStatus.TOO_SHALLOW.value if level < pressure[-1] else SoundingStatus.OK.value
-    if status != SoundingStatus.OK.value:
-        return FosterBates(
-            surface, mixed.mixing_ratio, nan, nan, nan, nan, nan, nan, nan, nan, nan, nan, nan
-        ), status
+    ascent = ascend(table, pressure, temperature, ratio, parcel, False)
+    hail_level = nan
+    if ascent.lcl_temperature > HAIL_TEMPERATURE:
+        hail_level = pressure_at_temperature(table, ascent.adiabat, HAIL_TEMPERATURE)
+    status = int(hail_level_status(ascent_status(pressure[-1], mixed, ascent), hail_level, pressure[-1]))
+    if status != OK:
+        unknown = (nan, nan, nan, nan, nan, nan, nan, nan, nan, nan, nan)
+        return FosterBates(t_surface, parcel.mixing_ratio, *unknown), status
 
-    density = level / (DRY_GAS_CONSTANT * HAIL_TEMPERATURE)
-    excess = HAIL_TEMPERATURE - at_pressure(pressure, temperature, level)
-    depth = mean = nan
-    updraft = diameter = integral = integral_diameter = 0.0
-    if level < ascent.lfc and not level < ascent.equilibrium:
-        depth = at_pressure(pressure, height, level) - at_pressure(pressure, height, ascent.lfc)
-        mean = layer_mean(pressure, temperature, ascent.lfc, level)
-        energy = (
-            DRY_GAS_CONSTANT
-            * (_parcel_mean(table, ascent.adiabat, ascent.lfc, level) - mean)
-            * math.log(ascent.lfc / level)
-        )
-        updraft, integral = triangle_updraft(excess, depth, mean), math.sqrt(2 * max(energy, 0.0))
-        diameter, integral_diameter = stone_diameter(updraft, density), stone_diameter(integral, density)
+    density = hail_level_density(hail_level)
+    excess = HAIL_TEMPERATURE - at_pressure(pressure, temperature, hail_level)
+    depth = nan
+    t_mean = nan
+    w_triangle = 0.0
+    w_integral = 0.0
+    d_triangle = 0.0
+    d_integral = 0.0
+    if hail_level < ascent.lfc and not hail_level < ascent.equilibrium:
+        depth = at_pressure(pressure, height, hail_level) - at_pressure(pressure, height, ascent.lfc)
+        t_mean = layer_mean(pressure, temperature, ascent.lfc, hail_level)
+        mean_excess = _parcel_mean(table, ascent.adiabat, ascent.lfc, hail_level) - t_mean
+        w_triangle = triangle_updraft(excess, depth, t_mean)
+        w_integral = integral_updraft(mean_excess, math.log(ascent.lfc / hail_level))
+        d_triangle = stone_diameter(w_triangle, density)
+        d_integral = stone_diameter(w_integral, density)
     steps = FosterBates(
-        surface,
-        mixed.mixing_ratio,
-        ascent.lcl,
-        ascent.lfc,
-        level,
-        density,
-        depth,
-        mean,
-        excess,
-        updraft,
-        diameter,
-        integral,
-        integral_diameter,
+        surface_temperature=t_surface,
+        mixing_ratio=parcel.mixing_ratio,
+        lcl=ascent.lcl,
+        lfc=ascent.lfc,
+        hail_level=hail_level,
+        density=density,
+        depth=depth,
+        mean_temperature=t_mean,
+        excess=excess,
+        updraft=w_triangle,
+        diameter=d_triangle,
+        integral_updraft=w_integral,
+        integral_diameter=d_integral,
     )
     return steps, status

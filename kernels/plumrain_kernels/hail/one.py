@@ -1,56 +1,69 @@
 """All the hail kernels on one sounding, as one row of numbers."""
 
 import math
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from .._runtime.jit import kernel
 from .._types import Floats
 from ..sounding.adiabats import Adiabats
-from ..sounding.parcel import SoundingStatus, profile_status
+from ..sounding.batch import put
+from ..sounding.status import ELEVATED, OK, profile_status
+from .calibration import Calibration, Predictors, Sizes, calibrated_sizes, predictors_of, surface_is_stable
 from .foster_bates import FosterBates, foster_bates
 from .ingredients import Ingredients, ingredients
 
 #: Pressure, height, temperature, mixing ratio, and eastward and northward wind.
 Levels: TypeAlias = tuple[Floats, Floats, Floats, Floats, Floats, Floats]
-#: What `hail_one` gives, in SI.
-HAIL_OUTPUTS = (*FosterBates._fields, *Ingredients._fields, "calibrated_diameter", "p_significant")
-_LCL, _LFC, _CAPE, _FREEZING, _LOW, _DEEP, _SHIP, _STORM, _SIZE, _CHANCE = map(
-    HAIL_OUTPUTS.index,
-    ("lcl", "lfc", "cape", "freezing_height", "shear_3km", "shear_6km", "ship", "storm", *HAIL_OUTPUTS[-2:]),
-)
-
-
-class Calibration(NamedTuple):
-    """The logit's weights and the sizes at its ends, in SI, as ``HailModel.kernel_form`` gives them."""
-
-    intercept: float
-    log_ship: float
-    greatest_updraft: float
-    shear_6km: float
-    shear_3km: float
-    freezing_height: float
-    least_diameter: float
-    most_diameter: float
+#: What `hail_steps` gives, and what `hail_one` does, in SI.
+STEP_OUTPUTS = FosterBates._fields + Ingredients._fields
+HAIL_OUTPUTS = (*STEP_OUTPUTS, "calibrated_diameter", "p_significant")
+INGREDIENTS_OUTPUT = len(FosterBates._fields)
+SIZES_OUTPUT = len(STEP_OUTPUTS)
+_LCL = HAIL_OUTPUTS.index("lcl")
+_LFC = HAIL_OUTPUTS.index("lfc")
+_CAPE = HAIL_OUTPUTS.index("cape")
+_FREEZING_HEIGHT = HAIL_OUTPUTS.index("freezing_height")
+_SHEAR_3KM = HAIL_OUTPUTS.index("shear_3km")
+_SHEAR_6KM = HAIL_OUTPUTS.index("shear_6km")
+_SHIP = HAIL_OUTPUTS.index("ship")
+_STORM = HAIL_OUTPUTS.index("storm")
+_CALIBRATED_DIAMETER = HAIL_OUTPUTS.index("calibrated_diameter")
+_P_SIGNIFICANT = HAIL_OUTPUTS.index("p_significant")
 
 
 @kernel
 def hail_steps(table: Adiabats, levels: Levels, warmest: float, out: Floats) -> int:
-    """Fill `out` with a sounding's `FosterBates` and then its `Ingredients`, and give its status."""
-    profile = levels[:4]
+    """Fill `out` with a sounding's `STEP_OUTPUTS`, and give its status."""
+    pressure, height, temperature, ratio, eastward, northward = levels
     for column in range(out.size):
         out[column] = math.nan
-    status = profile_status(levels[0])
-    if status != SoundingStatus.OK.value:
+    status = profile_status(pressure)
+    if status != OK:
         return status
-    steps, status = foster_bates(table, *profile, warmest)
-    if status != SoundingStatus.OK.value:
+    steps, status = foster_bates(table, pressure, height, temperature, ratio, warmest)
+    if status != OK:
         return status
-    found, status = ingredients(table, *levels, warmest)
-    for column in range(len(steps)):
-        out[column] = steps[column]
-    for column in range(len(found)):
-        out[len(steps) + column] = found[column]
-    return SoundingStatus.ELEVATED.value if math.isnan(steps.lfc) and found.storm == 1 else status
+    environment, status = ingredients(
+        table, pressure, height, temperature, ratio, eastward, northward, warmest
+    )
+    put(steps, out, 0)
+    put(environment, out, INGREDIENTS_OUTPUT)
+    return ELEVATED if surface_is_stable(steps.lcl, steps.lfc) and environment.storm == 1 else status
+
+
+@kernel
+def predictors_in(steps: Floats) -> Predictors:
+    """Give the calibration's predictors for a row of `STEP_OUTPUTS`."""
+    return predictors_of(
+        steps[_SHIP], steps[_CAPE], steps[_SHEAR_6KM], steps[_SHEAR_3KM], steps[_FREEZING_HEIGHT]
+    )
+
+
+@kernel
+def sizes_for(model: Calibration, steps: Floats) -> Sizes:
+    """Give the calibration's estimates for a row of `STEP_OUTPUTS`."""
+    stable_surface = surface_is_stable(steps[_LCL], steps[_LFC])
+    return calibrated_sizes(model, predictors_in(steps), steps[_STORM], stable_surface)
 
 
 @kernel
@@ -75,12 +88,7 @@ def hail_one(table: Adiabats, model: Calibration, levels: Levels, warmest: float
         A `SoundingStatus`.
     """
     status = hail_steps(table, levels, warmest, out)
-    if out[_STORM] == 0 or (math.isnan(out[_LFC]) and not math.isnan(out[_LCL])):
-        out[_SIZE] = out[_CHANCE] = 0.0
-        return status
-    logit = model.intercept + model.log_ship * math.log(out[_SHIP] + 0.1)
-    logit += model.greatest_updraft * math.sqrt(2 * out[_CAPE]) + model.freezing_height * out[_FREEZING]
-    logit += model.shear_6km * out[_DEEP] + model.shear_3km * out[_LOW]
-    out[_CHANCE] = 1 / (1 + math.exp(-logit))
-    out[_SIZE] = model.least_diameter + out[_CHANCE] * (model.most_diameter - model.least_diameter)
+    sizes = sizes_for(model, out)
+    out[_CALIBRATED_DIAMETER] = sizes.calibrated_diameter
+    out[_P_SIGNIFICANT] = sizes.p_significant
     return status

@@ -5,8 +5,9 @@ height (m) or in the temperature (K). Mixing ratio (kg/kg) and wind (m/s) may be
 """
 
 from .adiabats import Adiabats, adiabat_table, adiabat_through, moist_temperature
-from .parcel import Ascent, Parcel, SoundingStatus, ascend, mixed_parcel, most_unstable_parcel
+from .parcel import Ascent, Parcel, ascend, mixed_parcel, most_unstable_parcel
 from .profile import at_height, at_pressure, bulk_shear
+from .status import SoundingStatus
 
 __all__ = [
     "Adiabats",

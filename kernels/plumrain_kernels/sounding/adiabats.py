@@ -1,6 +1,6 @@
 """Pseudoadiabats as a table, so that lifting a parcel needs no exponential and no iteration.
 
-Rows are wet-bulb potential temperatures. Column ``n`` is the pressure ``n**2`` Pa: a square root is one
+Rows are wet-bulb potential temperatures θw. Column ``n`` is the pressure ``n**2`` Pa: a square root is one
 instruction, where a logarithm is a call.
 """
 
@@ -15,10 +15,15 @@ from .._types import Floats
 from ..constants import REFERENCE_PRESSURE
 from ..thermodynamics import KAPPA, mixing_ratio, pseudoadiabat_slope, virtual_temperature
 
-#: Parcels are lifted between these pressures (Pa).
-LOWEST_PRESSURE, HIGHEST_PRESSURE = 1_000.0, 110_000.0
-_COLDEST, _STEP, _ROWS = 180.0, 0.25, 561
-_FIRST_COLUMN, _COLUMNS = 31, 334
+#: Parcels are lifted between these pressures (Pa), on adiabats between these θw (K).
+LOWEST_PRESSURE = 1_000.0
+HIGHEST_PRESSURE = 110_000.0
+COLDEST_ADIABAT = 180.0
+WARMEST_ADIABAT = 320.0
+_ROW_STEP = 0.25
+_ROWS = round((WARMEST_ADIABAT - COLDEST_ADIABAT) / _ROW_STEP) + 1
+_FIRST_COLUMN = 31
+_COLUMNS = 334
 
 
 class Adiabats(NamedTuple):
@@ -31,14 +36,15 @@ class Adiabats(NamedTuple):
 
 
 @kernel
-def _step(temperature: float, pressure: float, end: float) -> float:
-    """Follow a pseudoadiabat by one Runge–Kutta step."""
-    span, middle = math.log(end / pressure), math.sqrt(end * pressure)
-    first = pseudoadiabat_slope(pressure, temperature)
-    second = pseudoadiabat_slope(middle, temperature + span * first / 2)
-    third = pseudoadiabat_slope(middle, temperature + span * second / 2)
-    fourth = pseudoadiabat_slope(end, temperature + span * third)
-    return temperature + span * (first + 2 * second + 2 * third + fourth) / 6
+def _follow_adiabat(temperature: float, pressure: float, end_pressure: float) -> float:
+    """Give the temperature (K) at the end of one classic Runge–Kutta step in ln p."""
+    step = math.log(end_pressure / pressure)
+    middle = math.sqrt(end_pressure * pressure)
+    k1 = pseudoadiabat_slope(pressure, temperature)
+    k2 = pseudoadiabat_slope(middle, temperature + step * k1 / 2)
+    k3 = pseudoadiabat_slope(middle, temperature + step * k2 / 2)
+    k4 = pseudoadiabat_slope(end_pressure, temperature + step * k3)
+    return temperature + step * (k1 + 2 * k2 + 2 * k3 + k4) / 6
 
 
 @kernel
@@ -48,11 +54,11 @@ def _fill(table: Adiabats) -> None:
         pressure = float(column * column)
         for row in range(_ROWS):
             if column == _COLUMNS - 1:
-                value = _step(_COLDEST + _STEP * row, REFERENCE_PRESSURE, pressure)
+                t = _follow_adiabat(COLDEST_ADIABAT + _ROW_STEP * row, REFERENCE_PRESSURE, pressure)
             else:
-                value = _step(table.temperature[row, column + 1], float((column + 1) ** 2), pressure)
-            table.temperature[row, column] = value
-            table.virtual_temperature[row, column] = virtual_temperature(value, mixing_ratio(pressure, value))
+                t = _follow_adiabat(table.temperature[row, column + 1], float((column + 1) ** 2), pressure)
+            table.temperature[row, column] = t
+            table.virtual_temperature[row, column] = virtual_temperature(t, mixing_ratio(pressure, t))
 
 
 @functools.cache
@@ -66,7 +72,7 @@ def adiabat_table() -> Adiabats:
 
 @kernel
 def between_columns(row: Floats, root: float) -> float:
-    """Interpolate a row at the root of a pressure that is in range."""
+    """Interpolate a row at the square root of a pressure that is in range."""
     column = np.uint32(root)  # unsigned, which spares the check for an index from the end
     return row[column] + (root - np.floor(root)) * (row[column + np.uint32(1)] - row[column])
 
@@ -74,60 +80,68 @@ def between_columns(row: Floats, root: float) -> float:
 @kernel
 def rows_around(adiabat: float) -> tuple[int, float]:
     """Give the row below a wet-bulb potential temperature that is in range, and the share of the next."""
-    place = (adiabat - _COLDEST) / _STEP
+    place = (adiabat - COLDEST_ADIABAT) / _ROW_STEP
     row = min(int(place), _ROWS - 2)
     return row, place - row
 
 
 @kernel
 def moist_temperature(table: Adiabats, adiabat: float, pressure: float) -> float:
-    """Give the temperature (K) of an adiabat at a pressure (Pa); NaN outside the table."""
+    """Give the temperature (K) of the adiabat of a θw (K) at a pressure (Pa); NaN outside the table."""
     if not (
-        LOWEST_PRESSURE <= pressure <= HIGHEST_PRESSURE and 0 <= adiabat - _COLDEST <= _STEP * (_ROWS - 1)
+        LOWEST_PRESSURE <= pressure <= HIGHEST_PRESSURE and COLDEST_ADIABAT <= adiabat <= WARMEST_ADIABAT
     ):
         return math.nan
-    (row, share), root = rows_around(adiabat), math.sqrt(pressure)
-    cold = between_columns(table.temperature[row], root)
-    return cold + share * (between_columns(table.temperature[row + 1], root) - cold)
+    row, share = rows_around(adiabat)
+    root = math.sqrt(pressure)
+    t_cold = between_columns(table.temperature[row], root)
+    return t_cold + share * (between_columns(table.temperature[row + 1], root) - t_cold)
 
 
 @kernel
 def adiabat_through(table: Adiabats, pressure: float, temperature: float) -> float:
-    """Give the wet-bulb potential temperature (K) of saturated air; NaN outside the table."""
+    """Give the wet-bulb potential temperature (K) of saturated air (Pa, K); NaN outside the table."""
     if not LOWEST_PRESSURE <= pressure <= HIGHEST_PRESSURE:
         return math.nan
-    root, low, high = math.sqrt(pressure), 0, _ROWS - 1
-    cold, warm = between_columns(table.temperature[low], root), between_columns(table.temperature[high], root)
-    if not cold <= temperature <= warm:
+    root = math.sqrt(pressure)
+    low_row = 0
+    high_row = _ROWS - 1
+    t_cold = between_columns(table.temperature[low_row], root)
+    t_warm = between_columns(table.temperature[high_row], root)
+    if not t_cold <= temperature <= t_warm:
         return math.nan
     # Newton's method on the rows. The bracket shrinks at each step, so it ends.
-    place = (temperature - cold) / (warm - cold) * high
+    place = (temperature - t_cold) / (t_warm - t_cold) * high_row
     for _ in range(_ROWS):
-        row = min(max(int(place), low), high - 1)
-        cold = between_columns(table.temperature[row], root)
-        warm = between_columns(table.temperature[row + 1], root)
-        place = row + (temperature - cold) / (warm - cold)
-        if temperature < cold:
-            high = row
-        elif temperature > warm:
-            low = row + 1
+        row = min(max(int(place), low_row), high_row - 1)
+        t_cold = between_columns(table.temperature[row], root)
+        t_warm = between_columns(table.temperature[row + 1], root)
+        place = row + (temperature - t_cold) / (t_warm - t_cold)
+        if temperature < t_cold:
+            high_row = row
+        elif temperature > t_warm:
+            low_row = row + 1
         else:
             break
-    return _COLDEST + _STEP * place
+    return COLDEST_ADIABAT + _ROW_STEP * place
 
 
 @kernel
 def pressure_at_temperature(table: Adiabats, adiabat: float, temperature: float) -> float:
     """Give the pressure (Pa) at which an adiabat has a temperature (K); NaN outside the table."""
-    low, high = LOWEST_PRESSURE, HIGHEST_PRESSURE
-    cold, warm = moist_temperature(table, adiabat, low), moist_temperature(table, adiabat, high)
-    if not cold <= temperature <= warm:
+    p_low = LOWEST_PRESSURE
+    p_high = HIGHEST_PRESSURE
+    t_cold = moist_temperature(table, adiabat, p_low)
+    t_warm = moist_temperature(table, adiabat, p_high)
+    if not t_cold <= temperature <= t_warm:
         return math.nan
-    for _ in range(10):
-        middle = (low + high) / 2
-        value = moist_temperature(table, adiabat, middle)
-        if value < temperature:
-            low, cold = middle, value
+    for _ in range(10):  # bisection, down to 1 hPa
+        p_middle = (p_low + p_high) / 2
+        t_middle = moist_temperature(table, adiabat, p_middle)
+        if t_middle < temperature:
+            p_low = p_middle
+            t_cold = t_middle
         else:
-            high, warm = middle, value
-    return low + (high - low) * (temperature - cold) / (warm - cold)
+            p_high = p_middle
+            t_warm = t_middle
+    return p_low + (p_high - p_low) * (temperature - t_cold) / (t_warm - t_cold)

@@ -1,48 +1,47 @@
 """Run the one-sounding kernels over many soundings laid end to end."""
 
 import math
+from typing import NamedTuple
 
 from .._runtime.jit import kernel
+from .._runtime.lanes import Number
 from .._types import Codes, Floats, Integers
-from ..thermodynamics import mixing_ratio, virtual_temperature
 from .adiabats import Adiabats
 from .parcel import (
+    MIXED_LAYER,
+    MOST_UNSTABLE,
     Ascent,
     Parcel,
-    SoundingStatus,
     ascend,
     ascent_status,
+    lifted_index,
     mixed_parcel,
     most_unstable_parcel,
-    parcel_temperature,
-    profile_status,
 )
 from .profile import at_pressure, bulk_shear
+from .status import OK, TOO_SHALLOW, profile_status
 
-SURFACE, MIXED_LAYER, MOST_UNSTABLE = range(3)
+
+class Landmarks(NamedTuple):
+    """The lifted index (K), and the heights (m) of an ascent's levels above the ground."""
+
+    lifted_index: Number
+    lcl_height: Number
+    lfc_height: Number
+    equilibrium_height: Number
+
+
+#: The columns of `lift_all`, and where the ascent's start.
+PARCEL_OUTPUTS = Parcel._fields + Ascent._fields + Landmarks._fields
+ASCENT_OUTPUT = len(Parcel._fields)
+LANDMARKS_OUTPUT = ASCENT_OUTPUT + len(Ascent._fields)
 
 
 @kernel
-def lifted_index(
-    table: Adiabats,
-    pressure: Floats,
-    temperature: Floats,
-    ratio: Floats,
-    parcel: Parcel,
-    ascent: Ascent,
-    virtual: bool,
-) -> float:
-    """Give the sounding's temperature less the parcel's (K) at 500 hPa."""
-    level = 50_000.0
-    if parcel.pressure < level:
-        return math.nan
-    around, inside = at_pressure(pressure, temperature, level), parcel_temperature(table, ascent, level)
-    if not virtual:
-        return around - inside
-    held = mixing_ratio(level, inside) if level <= ascent.lcl else parcel.mixing_ratio
-    return virtual_temperature(around, at_pressure(pressure, ratio, level)) - virtual_temperature(
-        inside, held
-    )
+def put(record: tuple[float, ...], row: Floats, start: int) -> None:
+    """Copy a record into a row of results."""
+    for field in range(len(record)):
+        row[start + field] = record[field]
 
 
 @kernel
@@ -50,6 +49,7 @@ def lift_all(
     table: Adiabats,
     offsets: Integers,
     pressure: Floats,
+    height: Floats,
     temperature: Floats,
     ratio: Floats,
     kind: int,
@@ -58,56 +58,43 @@ def lift_all(
     out: Floats,
     status: Codes,
 ) -> None:
-    """Lift one kind of parcel in each sounding, filling `out` with its `Parcel` and then its `Ascent`."""
+    """Lift one kind of parcel in each sounding, filling `out` (case, `PARCEL_OUTPUTS`).
+
+    If `out` has no columns for the `Landmarks`, they are not worked out.
+    """
+    nan = math.nan
     for case in range(offsets.size - 1):
-        own, row = slice(offsets[case], offsets[case + 1]), out[case]
-        levels = pressure[own], temperature[own], ratio[own]
-        status[case] = profile_status(levels[0])
-        if status[case] != SoundingStatus.OK.value:
+        levels = slice(offsets[case], offsets[case + 1])
+        p = pressure[levels]
+        t = temperature[levels]
+        r = ratio[levels]
+        row = out[case]
+        status[case] = profile_status(p)
+        if status[case] != OK:
             for column in range(row.size):
-                row[column] = math.nan
+                row[column] = nan
             continue
         if kind == MIXED_LAYER:
-            parcel = mixed_parcel(table, *levels, depth)
+            parcel = mixed_parcel(table, p, t, r, depth)
         elif kind == MOST_UNSTABLE:
-            parcel = most_unstable_parcel(table, *levels, depth)
+            parcel = most_unstable_parcel(table, p, t, r, depth)
         else:
-            parcel = Parcel(levels[0][0], levels[1][0], levels[2][0])
-        ascent = ascend(table, *levels, parcel, virtual)
-        status[case] = ascent_status(levels[0], parcel, ascent)
-        row[0], row[1], row[2] = parcel
-        for column in range(len(ascent)):
-            # The condensation level and the adiabat do not depend on the levels above.
-            row[3 + column] = (
-                ascent[column] if column < 3 or status[case] < SoundingStatus.TOO_SHALLOW.value else math.nan
+            parcel = Parcel(p[0], t[0], r[0])
+        ascent = ascend(table, p, t, r, parcel, virtual)
+        status[case] = int(ascent_status(p[-1], parcel, ascent))
+        if status[case] >= TOO_SHALLOW:  # the condensation level and the adiabat need no levels above
+            ascent = Ascent(ascent.lcl, ascent.lcl_temperature, ascent.adiabat, nan, nan, nan, nan)
+        put(parcel, row, 0)
+        put(ascent, row, ASCENT_OUTPUT)
+        if row.size > LANDMARKS_OUTPUT:
+            z = height[levels]
+            landmarks = Landmarks(
+                lifted_index=lifted_index(table, p, t, r, parcel, ascent, virtual),
+                lcl_height=at_pressure(p, z, ascent.lcl) - z[0],
+                lfc_height=at_pressure(p, z, ascent.lfc) - z[0],
+                equilibrium_height=at_pressure(p, z, ascent.equilibrium) - z[0],
             )
-
-
-@kernel
-def describe_all(
-    table: Adiabats,
-    offsets: Integers,
-    pressure: Floats,
-    height: Floats,
-    temperature: Floats,
-    ratio: Floats,
-    virtual: bool,
-    lifted: Floats,
-    out: Floats,
-) -> None:
-    """Fill `out` (case, 4) from `lift_all`'s rows: the lifted index, and the LCL, LFC and top (m)."""
-    for case in range(offsets.size - 1):
-        own, row = slice(offsets[case], offsets[case + 1]), lifted[case]
-        parcel, ascent = (
-            Parcel(row[0], row[1], row[2]),
-            Ascent(row[3], row[4], row[5], row[6], row[7], row[8], row[9]),
-        )
-        out[case, 0] = lifted_index(
-            table, pressure[own], temperature[own], ratio[own], parcel, ascent, virtual
-        )
-        ground = height[offsets[case]] if offsets[case + 1] > offsets[case] else math.nan
-        for column, level in enumerate((ascent.lcl, ascent.lfc, ascent.equilibrium)):
-            out[case, column + 1] = at_pressure(pressure[own], height[own], level) - ground
+            put(landmarks, row, LANDMARKS_OUTPUT)
 
 
 @kernel
@@ -116,5 +103,5 @@ def shear_all(
 ) -> None:
     """Fill `out` with each sounding's `bulk_shear`."""
     for case in range(offsets.size - 1):
-        own = slice(offsets[case], offsets[case + 1])
-        out[case] = bulk_shear(height[own], eastward[own], northward[own], depth)
+        levels = slice(offsets[case], offsets[case + 1])
+        out[case] = bulk_shear(height[levels], eastward[levels], northward[levels], depth)

@@ -5,16 +5,20 @@ import math
 from .._runtime.jit import kernel
 from .._types import Floats, Integers
 
+#: Pressures this close (Pa) are the same level.
+_SAME = 0.01
+
 
 @kernel
 def on_levels(offsets: Integers, pressure: Floats, values: Floats, levels: Floats, out: Floats) -> None:
     """Interpolate in log pressure into `out` (sounding, level); NaN below the ground and above the top."""
     for sounding in range(offsets.size - 1):
-        above, end = offsets[sounding], offsets[sounding + 1]
+        above = offsets[sounding]
+        end = offsets[sounding + 1]
         for level, wanted in enumerate(levels):
-            while above < end and pressure[above] > wanted + 0.01:
+            while above < end and pressure[above] > wanted + _SAME:
                 above += 1
-            if above < end and pressure[above] > wanted - 0.01:
+            if above < end and pressure[above] > wanted - _SAME:
                 out[sounding, level] = values[above]
             elif offsets[sounding] < above < end:
                 share = math.log(wanted / pressure[above]) / math.log(pressure[above - 1] / pressure[above])

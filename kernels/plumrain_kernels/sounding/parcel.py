@@ -1,15 +1,15 @@
 """Choose a parcel, lift it without entrainment, and sum its buoyancy."""
 
-import enum
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from .._runtime.jit import kernel
+from .._runtime.lanes import Number, isnan, lesser, where
 from .._types import Floats
 from ..constants import DRY_GAS_CONSTANT
-from ..thermodynamics import condensation_level, virtual_temperature
+from ..thermodynamics import condensation_level, mixing_ratio, virtual_temperature
 from .adiabats import (
     HIGHEST_PRESSURE,
     LOWEST_PRESSURE,
@@ -19,45 +19,31 @@ from .adiabats import (
     moist_temperature,
     rows_around,
 )
+from .profile import at_pressure
+from .status import ENDS_EARLY, MIDDLE_TROPOSPHERE, NO_HUMIDITY, OK, OUT_OF_RANGE, TOO_SHALLOW
 
-#: Thicker layers (in ln p) below 200 hPa are split, since the parcel's curve is not straight across them.
-_THICKEST = 0.1
-#: A parcel this much too cold (K) above 300 hPa is in the stratosphere, and will not be buoyant again.
-_HOPELESS = -15.0
-#: A thicker layer (Pa) with no level in it, in the lower troposphere, leaves too much unknown.
-WIDEST_GAP = 25_000.0
-
-
-class SoundingStatus(enum.IntEnum):
-    """What became of a sounding. Up to ELEVATED there are numbers; the others have NaN."""
-
-    OK = 0
-    #: The lowest level is over 300 m above the station, and stands in for the surface.
-    NO_SURFACE = 1
-    #: The parcel is still buoyant at the last level, so CAPE is a lower bound.
-    ENDS_EARLY = 2
-    #: There is no wind near the ground or at 6 km, so nothing that needs shear.
-    NO_WIND = 3
-    #: The surface parcel has no buoyancy, so the hail sizes are 0, but one from aloft could make a storm.
-    ELEVATED = 4
-    #: The sounding ends too low for the result.
-    TOO_SHALLOW = 5
-    #: It starts above 500 hPa, or has a gap of over 250 hPa below there.
-    TOO_SPARSE = 6
-    #: The humidity is missing where the parcel comes from.
-    NO_HUMIDITY = 7
-    #: No level has both a pressure and a temperature.
-    NO_TEMPERATURE = 8
-    #: The parcel is outside the table of adiabats.
-    OUT_OF_RANGE = 9
+#: The kinds of parcel.
+SURFACE, MIXED_LAYER, MOST_UNSTABLE = range(3)
+#: The usual depths (Pa) to mix, and to search for the most unstable parcel.
+MIXED_DEPTH = 10_000.0
+UNSTABLE_DEPTH = 30_000.0
+#: Thicker layers (in ln p) below this pressure (Pa) are split, since the parcel's curve bends across them.
+THICKEST_LAYER = 0.1
+SPLIT_BELOW = 20_000.0
+#: A parcel this much too cold (K) above this pressure is in the stratosphere, and will not be buoyant again.
+HOPELESS_EXCESS = -15.0
+HOPELESS_ABOVE = 30_000.0
+#: A smaller positive area (K × ln p), as of a saturated parcel against its own level, is only rounding.
+LEAST_AREA = 1e-7
+LIFTED_INDEX_LEVEL = 50_000.0
 
 
 class Parcel(NamedTuple):
-    """Air before it is lifted."""
+    """Air before it is lifted (Pa, K, kg/kg)."""
 
-    pressure: float
-    temperature: float
-    mixing_ratio: float
+    pressure: Number
+    temperature: Number
+    mixing_ratio: Number
 
 
 class Ascent(NamedTuple):
@@ -68,37 +54,22 @@ class Ascent(NamedTuple):
     layer does not split a deep positive area, and a thin positive one under a cap does not count.
     """
 
-    lcl: float
-    lcl_temperature: float
+    lcl: Number
+    lcl_temperature: Number
     #: The wet-bulb potential temperature.
-    adiabat: float
+    adiabat: Number
     #: NaN if the parcel is nowhere buoyant above its condensation level; so is `cin` then.
-    lfc: float
+    lfc: Number
     #: NaN also if the sounding ends first.
-    equilibrium: float
-    cape: float
+    equilibrium: Number
+    cape: Number
     #: The sum of the negative areas below the level of free convection; zero or less.
-    cin: float
-
-
-@kernel
-def profile_status(pressure: Floats) -> int:
-    """Tell whether a sounding has levels enough to lift a parcel through."""
-    if pressure.size == 0:
-        return SoundingStatus.NO_TEMPERATURE.value
-    if not 50_000.0 <= pressure[0] <= HIGHEST_PRESSURE:
-        return SoundingStatus.TOO_SPARSE.value
-    for level in range(pressure.size - 1):
-        if pressure[level] <= 55_000.0:
-            break
-        if pressure[level] - pressure[level + 1] > WIDEST_GAP:
-            return SoundingStatus.TOO_SPARSE.value
-    return SoundingStatus.OK.value
+    cin: Number
 
 
 @kernel
 def _log_ratio(lower_root: float, upper_root: float) -> float:
-    """Give ln(p_lower / p_upper) from the roots, by a series that is good to 1e-6 up to a ratio of 2."""
+    """Give ln(p_lower / p_upper) = 4 artanh x from the roots, to 1e-6 for a ratio of up to 2."""
     x = (lower_root - upper_root) / (lower_root + upper_root)
     return 4 * x * (1 + x * x * (1 / 3 + x * x * (1 / 5 + x * x * (1 / 7))))
 
@@ -109,23 +80,26 @@ def mixed_parcel(
 ) -> Parcel:
     """Give a parcel at the surface with the mean potential temperature and mixing ratio of a layer.
 
-    The layer is the lowest `depth` Pa. The parcel has NaN if the sounding or its humidity ends in it.
+    The means are ∫ θ dp / Δp and ∫ r dp / Δp over the lowest `depth` Pa. The parcel has NaN if the
+    sounding or its humidity ends in that layer.
     """
     top = pressure[0] - depth
     if not 0 < pressure[-1] <= top < pressure[0] <= HIGHEST_PRESSURE:
         return Parcel(pressure[0], math.nan, math.nan)
-    exner = between_columns(table.exner, math.sqrt(pressure[0]))
-    heat, water, last_theta = 0.0, 0.0, temperature[0] / exner
+    surface_exner = between_columns(table.exner, math.sqrt(pressure[0]))
+    theta_below = temperature[0] / surface_exner
+    theta_integral = 0.0
+    ratio_integral = 0.0
     for level in range(1, pressure.size):
         theta = temperature[level] / between_columns(table.exner, math.sqrt(pressure[level]))
-        thickness = pressure[level - 1] - max(pressure[level], top)
-        half = thickness / (pressure[level - 1] - pressure[level]) / 2
-        heat += thickness * (last_theta + half * (theta - last_theta))
-        water += thickness * (ratio[level - 1] + half * (ratio[level] - ratio[level - 1]))
+        dp = pressure[level - 1] - max(pressure[level], top)
+        middle = dp / (pressure[level - 1] - pressure[level]) / 2
+        theta_integral += dp * (theta_below + middle * (theta - theta_below))
+        ratio_integral += dp * (ratio[level - 1] + middle * (ratio[level] - ratio[level - 1]))
         if pressure[level] <= top:
             break
-        last_theta = theta
-    return Parcel(pressure[0], heat / depth * exner, water / depth)
+        theta_below = theta
+    return Parcel(pressure[0], theta_integral / depth * surface_exner, ratio_integral / depth)
 
 
 @kernel
@@ -139,14 +113,16 @@ def adiabat_of(table: Adiabats, parcel: Parcel) -> float:
 def most_unstable_parcel(
     table: Adiabats, pressure: Floats, temperature: Floats, ratio: Floats, depth: float
 ) -> Parcel:
-    """Give the level within the lowest `depth` Pa that has the warmest adiabat."""
-    best, warmest = 0, -math.inf
+    """Give the level within the lowest `depth` Pa that has the highest wet-bulb potential temperature."""
+    best = 0
+    warmest = -math.inf
     for level in range(pressure.size):
         if pressure[level] < pressure[0] - depth:
             break
-        adiabat = adiabat_of(table, Parcel(pressure[level], temperature[level], ratio[level]))
-        if adiabat > warmest:
-            best, warmest = level, adiabat
+        theta_w = adiabat_of(table, Parcel(pressure[level], temperature[level], ratio[level]))
+        if theta_w > warmest:
+            best = level
+            warmest = theta_w
     return Parcel(pressure[best], temperature[best], ratio[best])
 
 
@@ -157,16 +133,16 @@ def parcel_temperature(table: Adiabats, ascent: Ascent, pressure: float) -> floa
         return moist_temperature(table, ascent.adiabat, pressure)
     if not LOWEST_PRESSURE <= ascent.lcl <= pressure <= HIGHEST_PRESSURE:
         return math.nan
-    lower, upper = math.sqrt(pressure), math.sqrt(ascent.lcl)
-    return ascent.lcl_temperature * between_columns(table.exner, lower) / between_columns(table.exner, upper)
+    exner = between_columns(table.exner, math.sqrt(pressure))
+    return ascent.lcl_temperature * exner / between_columns(table.exner, math.sqrt(ascent.lcl))
 
 
 @kernel
-def _negative_part(lower: float, upper: float) -> float:
-    """Give the mean of min(excess, 0) across a layer in which the excess is linear."""
-    if lower * upper >= 0:
-        return min(lower + upper, 0.0) / 2
-    return -(min(lower, upper) ** 2) / (2 * abs(upper - lower))
+def negative_part(lower: Number, upper: Number) -> Number:
+    """Give the mean of min(excess, 0) across a layer in which the excess runs straight between these ends."""
+    trapezoid = lesser(0.0, lower + upper) / 2
+    triangle = -(lesser(lower, upper) ** 2) / (2 * abs(upper - lower))
+    return where(lower * upper >= 0, trapezoid, triangle)
 
 
 @kernel
@@ -174,6 +150,9 @@ def ascend(
     table: Adiabats, pressure: Floats, temperature: Floats, ratio: Floats, parcel: Parcel, virtual: bool
 ) -> Ascent:
     """Lift a parcel through a sounding: dry to its condensation level, then along a pseudoadiabat.
+
+    CAPE = R_d ∫ (T_parcel - T_environment) d(-ln p), from the level of free convection to the equilibrium
+    level. The excess in brackets is taken as straight in ln p across each layer.
 
     Parameters
     ----------
@@ -191,102 +170,137 @@ def ascend(
     Ascent
         With a NaN `cape` if the parcel has NaN, or the sounding ends below its condensation level.
     """
+    nan = math.nan
     lcl, lcl_temperature = condensation_level(parcel.pressure, parcel.temperature, parcel.mixing_ratio)
-    adiabat, nan = adiabat_through(table, lcl, lcl_temperature), math.nan
+    adiabat = adiabat_through(table, lcl, lcl_temperature)
     if math.isnan(adiabat) or not pressure[-1] < lcl <= parcel.pressure <= pressure[0] <= HIGHEST_PRESSURE:
         return Ascent(lcl, lcl_temperature, adiabat, nan, nan, nan, nan)
-    moist, (row, share) = 1.0 if virtual else 0.0, rows_around(adiabat)
+    row, share = rows_around(adiabat)
     rows = table.virtual_temperature if virtual else table.temperature
-    cold, warm = rows[row], rows[row + 1]
+    cold_row = rows[row]
+    warm_row = rows[row + 1]
 
+    # Heights go by the square root of pressure, as the table does.
     level = 0
     while pressure[level + 1] >= parcel.pressure:
         level += 1
-    root, lcl_root = math.sqrt(pressure[level]), math.sqrt(lcl)
-    around = virtual_temperature(temperature[level], moist * ratio[level])
-    excess = virtual_temperature(parcel.temperature, moist * parcel.mixing_ratio) - around
-    theta = (around + excess) / between_columns(table.exner, root)
-    negative = 0.0
-    while True:  # dry, with the condensation level as the last node
+    root = math.sqrt(pressure[level])
+    lcl_root = math.sqrt(lcl)
+    t_environment = virtual_temperature(temperature[level], ratio[level]) if virtual else temperature[level]
+    t_parcel = virtual_temperature(parcel.temperature, parcel.mixing_ratio) if virtual else parcel.temperature
+    excess = t_parcel - t_environment
+    theta = t_parcel / between_columns(table.exner, root)
+    negative_area = 0.0
+    saturated = False
+    while not saturated:  # the dry adiabat, with the condensation level as its last node
         level += 1
         next_root = math.sqrt(pressure[level])
-        next_around = virtual_temperature(temperature[level], moist * ratio[level])
-        thickness, saturates = _log_ratio(root, next_root), pressure[level] < lcl
-        if saturates:
-            part = _log_ratio(root, lcl_root)
-            next_root, next_around, thickness = (
-                lcl_root,
-                around + part / thickness * (next_around - around),
-                part,
-            )
-        next_excess = theta * between_columns(table.exner, next_root) - next_around
-        negative += _negative_part(excess, next_excess) * thickness
-        root, around, excess = next_root, next_around, next_excess
-        if saturates:
-            break
+        t_next = virtual_temperature(temperature[level], ratio[level]) if virtual else temperature[level]
+        thickness = _log_ratio(root, next_root)
+        saturated = pressure[level] < lcl
+        if saturated:
+            dry_thickness = _log_ratio(root, lcl_root)
+            next_root = lcl_root
+            t_next = t_environment + dry_thickness / thickness * (t_next - t_environment)
+            thickness = dry_thickness
+        next_excess = theta * between_columns(table.exner, next_root) - t_next
+        negative_area += negative_part(excess, next_excess) * thickness
+        root = next_root
+        t_environment = t_next
+        excess = next_excess
 
-    # The best run of layers is found in one pass: a run is given up once its net energy is spent.
-    run, run_root, run_negative = 0.0, root, negative
-    best, lfc_root, top_root, inhibition = 0.0, nan, nan, nan
+    # The moist adiabat. Kadane's algorithm finds the run of layers with the largest net area in one pass:
+    # a run is given up, and another started, once its area is spent.
+    run_area = 0.0
+    run_root = root
+    run_inhibition = negative_area
+    best_area = LEAST_AREA
+    lfc_root = nan
+    equilibrium_root = nan
+    inhibition = nan
     while level < pressure.size and pressure[np.uint64(level)] >= LOWEST_PRESSURE:
         at = np.uint64(level)  # unsigned, which spares the check for an index from the end
-        next_root, next_around = (
-            math.sqrt(pressure[at]),
-            virtual_temperature(temperature[at], moist * ratio[at]),
-        )
+        next_root = math.sqrt(pressure[at])
+        t_next = virtual_temperature(temperature[at], ratio[at]) if virtual else temperature[at]
         thickness = _log_ratio(root, next_root)
-        if thickness > _THICKEST and root * root > 20_000.0:
-            next_root = root * math.exp(-_THICKEST / 4)
-            next_around, thickness = (
-                around + _THICKEST / 2 / thickness * (next_around - around),
-                _THICKEST / 2,
-            )
+        if thickness > THICKEST_LAYER and root * root > SPLIT_BELOW:
+            next_root = root * math.exp(-THICKEST_LAYER / 4)
+            t_next = t_environment + THICKEST_LAYER / 2 / thickness * (t_next - t_environment)
+            thickness = THICKEST_LAYER / 2
         else:
             level += 1
-        on_cold = between_columns(cold, next_root)
-        next_excess = on_cold + share * (between_columns(warm, next_root) - on_cold) - next_around
+        t_cold = between_columns(cold_row, next_root)
+        next_excess = t_cold + share * (between_columns(warm_row, next_root) - t_cold) - t_next
         if (excess > 0) == (next_excess > 0):
             area = (excess + next_excess) / 2 * thickness
-            run, negative = run + area, negative + min(area, 0.0)
-            if next_excess < _HOPELESS and pressure[level - 1] < 30_000.0:
+            run_area += area
+            negative_area += min(area, 0.0)
+            if next_excess < HOPELESS_EXCESS and pressure[level - 1] < HOPELESS_ABOVE:
                 break
-        else:
-            part = excess / (excess - next_excess)
-            crossing = root + part * (next_root - root)
-            below, above = excess * part * thickness / 2, next_excess * (1 - part) * thickness / 2
-            run, negative = run + below, negative + min(below, 0.0) + min(above, 0.0)
-            if next_excess > 0 and run <= 0:
-                run, run_root, run_negative = 0.0, crossing, negative
-            elif run > best and next_excess <= 0:
-                best, lfc_root, top_root, inhibition = run, run_root, crossing, run_negative
-            run += above
-        root, around, excess = next_root, next_around, next_excess
-    if excess > 0 and run > best:
-        best, lfc_root, top_root, inhibition = run, run_root, nan, run_negative
+        else:  # the parcel's curve crosses the environment's, which parts the layer in two triangles
+            lower_share = excess / (excess - next_excess)
+            crossing_root = root + lower_share * (next_root - root)
+            lower_area = excess * lower_share * thickness / 2
+            upper_area = next_excess * (1 - lower_share) * thickness / 2
+            run_area += lower_area
+            negative_area = negative_area + min(lower_area, 0.0) + min(upper_area, 0.0)
+            if next_excess > 0 and run_area <= 0:
+                run_area = 0.0
+                run_root = crossing_root
+                run_inhibition = negative_area
+            elif run_area > best_area and next_excess <= 0:
+                best_area = run_area
+                lfc_root = run_root
+                equilibrium_root = crossing_root
+                inhibition = run_inhibition
+            run_area += upper_area
+        root = next_root
+        t_environment = t_next
+        excess = next_excess
+    if excess > 0 and run_area > best_area:  # still buoyant at the last level
+        best_area = run_area
+        lfc_root = run_root
+        equilibrium_root = nan
+        inhibition = run_inhibition
     lfc = lcl if lfc_root >= lcl_root else lfc_root**2
+    cape = 0.0 if math.isnan(lfc) else DRY_GAS_CONSTANT * best_area
     return Ascent(
-        lcl,
-        lcl_temperature,
-        adiabat,
-        lfc,
-        top_root**2,
-        DRY_GAS_CONSTANT * best,
-        DRY_GAS_CONSTANT * inhibition,
+        lcl, lcl_temperature, adiabat, lfc, equilibrium_root**2, cape, DRY_GAS_CONSTANT * inhibition
     )
 
 
 @kernel
-def ascent_status(pressure: Floats, parcel: Parcel, ascent: Ascent) -> int:
-    """Tell how far an ascent can be trusted."""
-    if math.isnan(parcel.temperature):
-        return SoundingStatus.TOO_SHALLOW.value
-    if math.isnan(parcel.mixing_ratio):
-        return SoundingStatus.NO_HUMIDITY.value
-    if math.isnan(ascent.adiabat):
-        return SoundingStatus.OUT_OF_RANGE.value
-    if ascent.cape > 0 and math.isnan(ascent.equilibrium):
-        return SoundingStatus.ENDS_EARLY.value
+def lifted_index(
+    table: Adiabats,
+    pressure: Floats,
+    temperature: Floats,
+    ratio: Floats,
+    parcel: Parcel,
+    ascent: Ascent,
+    virtual: bool,
+) -> float:
+    """Give LI = T_environment - T_parcel at 500 hPa, in K."""
+    level = LIFTED_INDEX_LEVEL
+    if parcel.pressure < level:
+        return math.nan
+    t_environment = at_pressure(pressure, temperature, level)
+    t_parcel = parcel_temperature(table, ascent, level)
+    if not virtual:
+        return t_environment - t_parcel
+    r_parcel = mixing_ratio(level, t_parcel) if level <= ascent.lcl else parcel.mixing_ratio
+    r_environment = at_pressure(pressure, ratio, level)
+    return virtual_temperature(t_environment, r_environment) - virtual_temperature(t_parcel, r_parcel)
+
+
+@kernel
+def ascent_status(top_pressure: Number, parcel: Parcel, ascent: Ascent) -> Number:
+    """Tell how far an ascent can be trusted, in a sounding that ends at a pressure (Pa).
+
+    The status comes as a float, and each later rule overrules the earlier ones.
+    """
     # No buoyancy so far says little while the middle troposphere is unseen.
-    if math.isnan(ascent.cape) or pressure[-1] > 50_000.0:
-        return SoundingStatus.TOO_SHALLOW.value
-    return SoundingStatus.OK.value
+    status = where(isnan(ascent.cape) | (top_pressure > MIDDLE_TROPOSPHERE), TOO_SHALLOW, OK)
+    status = where((ascent.cape > 0) & isnan(ascent.equilibrium), ENDS_EARLY, status)
+    status = where(isnan(ascent.adiabat), OUT_OF_RANGE, status)
+    status = where(isnan(parcel.mixing_ratio), NO_HUMIDITY, status)
+    return where(isnan(parcel.temperature), TOO_SHALLOW, status)

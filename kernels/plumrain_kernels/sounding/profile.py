@@ -6,16 +6,17 @@ from .._runtime.jit import kernel
 from .._types import Floats
 
 #: The lowest wind stands for the surface's if it is no higher above the ground than this (m).
-_HIGHEST_SURFACE_WIND = 500.0
+HIGHEST_SURFACE_WIND = 500.0
 
 
 @kernel
 def at_pressure(pressure: Floats, values: Floats, wanted: float) -> float:
     """Interpolate `values` to a pressure (Pa); NaN outside the sounding."""
-    low, high = 0, pressure.size - 1
+    low = 0
+    high = pressure.size - 1
     if high < 0 or not pressure[high] <= wanted <= pressure[0]:
         return math.nan
-    while high - low > 1:
+    while high - low > 1:  # bisection
         middle = (low + high) // 2
         if pressure[middle] > wanted:
             low = middle
@@ -54,31 +55,35 @@ def pressure_at_height(height: Floats, pressure: Floats, above_ground: float) ->
 
 @kernel
 def bulk_shear(height: Floats, eastward: Floats, northward: Floats, depth: float) -> float:
-    """Give the size (m/s) of the change of wind from the surface to a height (m) above it, or NaN."""
+    """Give |V(z) - V(surface)|, in m/s, for a height z (m) above the surface; NaN if either is unknown."""
     for level in range(height.size):
-        if height[level] - height[0] > min(_HIGHEST_SURFACE_WIND, depth / 2):
+        if height[level] - height[0] > min(HIGHEST_SURFACE_WIND, depth / 2):
             break
         if not math.isnan(eastward[level]):
-            east, north = at_height(height, eastward, depth), at_height(height, northward, depth)
-            return math.hypot(east - eastward[level], north - northward[level])
+            du = at_height(height, eastward, depth) - eastward[level]
+            dv = at_height(height, northward, depth) - northward[level]
+            return math.hypot(du, dv)
     return math.nan
 
 
 @kernel
 def layer_mean(pressure: Floats, values: Floats, bottom: float, top: float) -> float:
-    """Give the mean of `values` over the logarithm of pressure, between two pressures (Pa)."""
-    total, last, last_value = 0.0, bottom, at_pressure(pressure, values, bottom)
+    """Give the mean ∫ x d ln p / Δ ln p of `values` between two pressures (Pa), by the trapezoidal rule."""
+    integral = 0.0
+    p_below = bottom
+    value_below = at_pressure(pressure, values, bottom)
     for level in range(pressure.size):
         if top < pressure[level] < bottom:
-            total += (last_value + values[level]) / 2 * math.log(last / pressure[level])
-            last, last_value = pressure[level], values[level]
-    total += (last_value + at_pressure(pressure, values, top)) / 2 * math.log(last / top)
-    return total / math.log(bottom / top) if top < bottom else last_value
+            integral += (value_below + values[level]) / 2 * math.log(p_below / pressure[level])
+            p_below = pressure[level]
+            value_below = values[level]
+    integral += (value_below + at_pressure(pressure, values, top)) / 2 * math.log(p_below / top)
+    return integral / math.log(bottom / top) if top < bottom else value_below
 
 
 @kernel
 def lapse_rate(pressure: Floats, height: Floats, temperature: Floats, bottom: float, top: float) -> float:
-    """Give the fall of temperature (K/m) between two pressures (Pa), from the ground if that is higher."""
+    """Give Γ = -ΔT/Δz (K/m) between two pressures (Pa), from the ground if that is higher."""
     bottom = min(bottom, pressure[0])
     fall = at_pressure(pressure, temperature, bottom) - at_pressure(pressure, temperature, top)
     return fall / (at_pressure(pressure, height, top) - at_pressure(pressure, height, bottom))

@@ -17,11 +17,16 @@ from ..io._sources import Paths, each_file, listed
 from ._checkpoint import Checkpoint
 from ._jobs import job_for
 from ._jobs.job import Job
-from ._netcdf import joined_attributes, write_parts
+from ._netcdf import band_dim, joined_attributes, write_parts
+from ._part import Reading
 from ._workers import Piece, Progress, completed
 
 #: Progress is told in this many steps.
 _STEPS = 10_000
+
+
+def _joined(parts: list[xr.Dataset], dim: str) -> xr.Dataset:
+    return xr.concat(parts, dim, data_vars="minimal", coords="minimal", compat="override", join="outer")
 
 
 class Archive:
@@ -34,7 +39,9 @@ class Archive:
     def __init__(self, dim: str, checkpoint: Checkpoint, count: int) -> None:
         #: The dimension of the cases.
         self.dim = dim
-        self._checkpoint, self._count = checkpoint, count
+        self._checkpoint = checkpoint
+        #: The numbers of the pieces that make each Dataset: one, or the bands of a large map.
+        self._groups = [range(number, number + 1) for number in range(count)]
         self._whole: xr.Dataset | None = None
 
     def __iter__(self) -> Iterator[xr.Dataset]:
@@ -42,9 +49,26 @@ class Archive:
 
     def tables(self, name: str) -> Iterator[xr.Dataset]:
         """Yield each piece's table of a name: ``"result"``, or one that the method gives beside it."""
-        for number in range(self._count):
-            if (table := self._checkpoint.table(number, name)) is not None:
-                yield table
+        for group in self._groups:
+            bands = [self._checkpoint.table(number, name) for number in group]
+            if bands[0] is not None:
+                yield _joined(bands, band_dim(bands[0])) if len(bands) > 1 else bands[0]
+
+    def _slabs(self, how: Reading) -> Iterator[tuple[xr.Dataset, bool]]:
+        if self._whole is not None:
+            yield self._whole, False
+        for group in self._groups if self._whole is None else ():
+            for number in group:
+                if (table := self._checkpoint.table(number, "result", how)) is not None:
+                    yield table, number > group.start
+
+    def slabs(self, checked: bool = True) -> Iterator[xr.Dataset]:
+        """Yield the results in bounded memory: as iterating does, but a large map in bands of rows.
+
+        They are read-only views of the files, so copy what you keep. Unless they are `checked` against
+        damage, only the values that are used are read.
+        """
+        return (table for table, _ in self._slabs("view" if checked else "glance"))
 
     def load(self, names: list[str] | None = None) -> xr.Dataset:
         """Join all results in memory, or only these variables with their coordinates."""
@@ -52,20 +76,15 @@ class Archive:
         attributes: dict[str, Any] = {}
         for part in parts:
             attributes = joined_attributes(attributes, part)
-        if len(parts) == 1:
-            return parts[0]
-        whole = xr.concat(
-            parts, self.dim, data_vars="minimal", coords="minimal", compat="override", join="outer"
-        )
-        return whole.assign_attrs(attributes)
+        return parts[0] if len(parts) == 1 else _joined(parts, self.dim).assign_attrs(attributes)
 
     def to_netcdf(self, path: PathLike) -> None:
         """Write all results as one file, whole or not at all, in bounded memory."""
         with whole_netcdf(path, self._checkpoint.folder) as scratch:
-            if self._count == 1 or self._whole is not None:
+            if sum(map(len, self._groups)) == 1 or self._whole is not None:
                 self.load().to_netcdf(scratch, engine="netcdf4")
             else:
-                write_parts(scratch, self, self.dim)
+                write_parts(scratch, self._slabs("glance"), self._slabs("view"), self.dim)
 
     def __enter__(self) -> Self:
         return self
@@ -95,8 +114,8 @@ class _Metered(Log):
         return min(1.0, (self._before + place) / max(self._total, 1))
 
 
-def _pieces(job: Job, paths: list[Path], log: Log) -> Iterator[Piece]:
-    for piece in job.pieces(paths, log):
+def _pieces(job: Job, paths: list[Path], log: Log, version: int) -> Iterator[Piece]:
+    for piece in (job.pieces_of_version_1 if version == 1 else job.pieces)(paths, log):
         share = log.share() if piece.share is None and isinstance(log, _Metered) else piece.share
         yield piece._replace(share=share, findings=log.take())
 
@@ -120,7 +139,7 @@ def archive(
     Parameters
     ----------
     method
-        ``"hail"``, ``"typhoon-hindcast"``, ``"typhoon-rain"``, ``"cumulus"``, ``"budget"``,
+        ``"hail"``, ``"indices"``, ``"typhoon-hindcast"``, ``"typhoon-rain"``, ``"cumulus"``, ``"budget"``,
         ``"convergence"`` or ``"zonal"``.
     inputs
         What the method's reader takes. A bad file or case is a problem, and the rest go on.
@@ -147,22 +166,26 @@ def archive(
     kept = Checkpoint(checkpoint, resume)
     kept.begin(parameters | {"method": method}, spool=True)
     cutting, relay = _Metered(paths) if progress else Log(), Log()
-    count, found = 0, False
+    groups: list[range] = []
+    lost = False
     try:
-        with contextlib.closing(
-            completed(job.work, _pieces(job, paths, cutting), kept, workers, scheduler)
-        ) as parts:
-            for piece, part in parts:
-                count, found = count + 1, found or bool(part.tables)
+        pieces = _pieces(job, paths, cutting, kept.version)
+        with contextlib.closing(completed(job.work, pieces, kept, workers, scheduler)) as parts:
+            for number, (piece, part) in enumerate(parts):
                 relay.join(piece.findings)
-                relay.join(part.findings)
-                if found:  # until then, the problems may have to be the error
-                    relay.flush(on_problem)
+                if not (lost and piece.continues):  # a map is lost whole with any of its bands
+                    relay.join(part.findings)
+                    first = groups.pop().start if piece.continues else number
+                    if groups:  # until there is a result, the problems may have to be the error
+                        relay.flush(on_problem)
+                    lost = not part.tables
+                    groups += [] if lost else [range(first, number + 1)]
                 if progress:
                     progress(round(_STEPS * (piece.share or 0)), _STEPS)
         relay.join(cutting.take())
-        relay.deliver(on_problem, found, job.wanted)
-        results = Archive(job.dim, kept, count)
+        relay.deliver(on_problem, bool(groups), job.wanted)
+        results = Archive(job.dim, kept, 0)
+        results._groups = groups
         with threads.using(workers):
             results._whole = job.finish(results.tables)
     except BaseException:

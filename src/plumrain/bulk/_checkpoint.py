@@ -18,7 +18,8 @@ from . import _part
 from ._digest import digest
 from ._part import Part
 
-FORMAT_VERSION = 1
+#: Version 1 has the same files, but its grids were cut and keyed otherwise.
+FORMAT_VERSION = 2
 #: Work that has taken less time (s) and memory than this is not yet worth the disk.
 PATIENCE, MOST_HELD_BYTES = 1.0, 2**23
 #: Manifests, pieces and scratch files. Nothing else in the folder is ever removed.
@@ -39,6 +40,8 @@ class Checkpoint:
         self._lock: IO[bytes] | None = None
         #: Where the pieces are, once some are on disk.
         self.folder: Path | None = None
+        #: The format of the run that is resumed, or else today's.
+        self.version = FORMAT_VERSION
         #: The earlier run's pieces that have not been asked for, and whether one proved out of date.
         self._earlier, self._changed = set[int](), False
 
@@ -81,7 +84,7 @@ class Checkpoint:
             ]
         except (ValueError, KeyError, TypeError) as error:
             raise InputError(f"{path}: is damaged; leave out --resume to start again") from error
-        if version != FORMAT_VERSION:
+        if version not in (1, FORMAT_VERSION):
             raise InputError(f"{path}: has format version {version}; upgrade plumrain, or leave out --resume")
         if changed:
             what = "method" if "method" in changed else ", ".join(changed)
@@ -90,6 +93,7 @@ class Checkpoint:
             )
         if release != __version__:
             warn(f"the pieces in {self._wanted} are from plumrain {release}, and are kept as they are")
+        self.version = version
         self._open(resumed=True)
         self._earlier = {int(one.stem.partition("-")[2]) for one in path.parent.glob(f"{self._name}-*.part")}
 
@@ -150,14 +154,14 @@ class Checkpoint:
                 raise OSError(error.errno, error.strerror, str(path)) from error
         self._held.clear()
 
-    def table(self, number: int, name: str) -> Any:
+    def table(self, number: int, name: str, how: _part.Reading = "copy") -> Any:
         """Give one of a kept piece's tables, or None if it has none such."""
-        if not (stored := self._held.get(number) or _part.read(self._path(number), {name})):
+        if not (stored := self._held.get(number) or _part.read(self._path(number), {name}, how)):
             raise InputError(f"{self._path(number)}: was damaged or removed during the run")
         return stored[1].tables.get(name)
 
     def complete(self) -> None:
-        """Hear that every piece has been asked for."""
+        """Warn if the earlier run had pieces that this one, now at its end, never asked for."""
         if self._earlier and not self._changed:
             warn("the input has changed since the earlier run: it is shorter")
 

@@ -1,12 +1,16 @@
 """Write Datasets that follow each other along a dimension as one netCDF file, one in memory at a time."""
 
-from collections.abc import Iterable
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
 
+#: Each part, and whether it has the next rows of the last one's map.
+Slabs: TypeAlias = Iterable[tuple[xr.Dataset, bool]]
 _NO_TIME = np.iinfo(np.int64).min
 
 
@@ -35,39 +39,64 @@ def _define(file: Any, name: str, like: xr.Variable, coordinates: dict[str, xr.V
     file.createVariable(name, dtype, like.dims, fill_value=blank).setncatts(attributes)
 
 
-def write_parts(path: Path, parts: Iterable[xr.Dataset], dim: str) -> None:
-    """Go through the parts twice. What a part lacks, a variable or the end of another dimension, is NaN."""
+def band_dim(part: xr.Dataset) -> str:
+    """Give the dimension of a map's rows, along which it is cut into bands."""
+    return str(part["status"].dims[-2])
+
+
+def _placed(slabs: Slabs, dim: str) -> Iterator[tuple[xr.Dataset, dict[Any, int]]]:
+    """Give each part with its start along `dim` and, if it is a later band of a map, along the rows."""
+    start = {dim: 0}
+    last = None
+    for part, continues in slabs:
+        if last is not None and continues:
+            rows = band_dim(part)
+            start = start | {rows: start.get(rows, 0) + last[rows]}
+        elif last is not None:
+            start = {dim: start[dim] + last[dim]}
+        last = dict(part.sizes)
+        yield part, start
+
+
+def write_parts(path: Path, outlines: Slabs, slabs: Slabs, dim: str) -> None:
+    """Size the file from a first pass through the parts, which uses no values, and fill it from a second.
+
+    What a part lacks, a variable or the end of another dimension, is NaN.
+    """
     import netCDF4
 
-    sizes, attributes = {dim: 0}, dict[str, Any]()
-    variables, coordinates = dict[str, xr.Variable](), dict[str, xr.Variable]()
-    for part in parts:
+    sizes: dict[Any, int] = {}
+    attributes: dict[str, Any] = {}
+    variables: dict[str, xr.Variable] = {}
+    coordinates: dict[str, xr.Variable] = {}
+    written = Counter[str]()
+    for part, start in _placed(outlines, dim):
         attributes = joined_attributes(attributes, part)
         for own, size in part.sizes.items():
-            sizes[str(own)] = sizes[dim] + size if own == dim else max(sizes.get(str(own), 0), size)
+            sizes[own] = max(sizes.get(own, 0), start.get(own, 0) + size)
         for name, variable in part.variables.items():
+            written[str(name)] += variable.size
             if name not in variables:
-                variables[str(name)] = like = variable.isel({dim: slice(0)}, "ignore").copy()
-                coordinates |= {str(name): like} if name in part.coords else {}
+                variables[str(name)] = variable.isel(dict.fromkeys(variable.dims, slice(0))).copy()
+                coordinates |= {str(name): variables[str(name)]} if name in part.coords else {}
     with netCDF4.Dataset(path, "w") as file:
         file.setncatts(attributes)
         for name, size in sizes.items():
             file.createDimension(name, size)
         for name, like in variables.items():
+            # Filling a variable with blanks beforehand would write it twice.
+            whole = dim in like.dims and written[name] == math.prod(sizes[own] for own in like.dims)
+            (file.set_fill_off if whole and like.dtype.kind not in "OU" else file.set_fill_on)()
             _define(file, name, like, coordinates)
         file.set_auto_maskandscale(False)
-        start = 0
-        for part in parts:
+        for part, start in _placed(slabs, dim):
             for name, variable in part.variables.items():
-                values, first = variable.values, dict[Any, int]({dim: start})
+                values = variable.values
                 if values.dtype.kind == "M":
                     values = values.astype("datetime64[s]").view(np.int64)
-                if values.size and (dim in variable.dims or name in variable.dims or not start):
-                    spans = (
-                        slice(first.get(own, 0), first.get(own, 0) + size)
-                        for own, size in variable.sizes.items()
+                if values.size and (dim in variable.dims or name in variable.dims or not start[dim]):
+                    firsts = [start.get(own, 0) for own in variable.dims]
+                    spans = tuple(
+                        slice(first, first + size) for first, size in zip(firsts, values.shape, strict=True)
                     )
-                    file[str(name)][tuple(spans)] = (
-                        values.astype(object) if values.dtype.kind == "U" else values
-                    )
-            start += part.sizes[dim]
+                    file[str(name)][spans] = values.astype(object) if values.dtype.kind == "U" else values

@@ -2,10 +2,11 @@
 
 import json
 import math
+import mmap
 import zlib
 from dataclasses import astuple
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,10 @@ import xarray as xr
 
 from .._model_file import plain
 from ..io._problems import Findings, Problem
+
+#: A "copy" is checked, and the caller's to keep. A "view" is checked, but read-only and holds the file open.
+#: A "glance" is a view that is not checked, so that only what is looked at is read.
+Reading: TypeAlias = Literal["copy", "view", "glance"]
 
 
 class Part(NamedTuple):
@@ -45,15 +50,23 @@ def encode(part: Part, key: str) -> list[Any]:
     return [*blocks, check.to_bytes(4, "big")]
 
 
-def read(path: Path, names: set[str] | None = None) -> tuple[str, Part] | None:
+def read(path: Path, names: set[str] | None = None, how: Reading = "copy") -> tuple[str, Part] | None:
     """Give a stored part, or just some of its tables, with its key; None if it is absent or damaged."""
     try:
-        data = bytearray(path.read_bytes())
-    except OSError:
+        with path.open("rb") as file:
+            data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    except (OSError, ValueError):  # an empty file cannot be mapped
         return None
-    if len(data) < 6 or zlib.crc32(memoryview(data)[:-4]) != int.from_bytes(data[-4:], "big"):
+    if how != "glance" and zlib.crc32(memoryview(data)[:-4]) != int.from_bytes(data[-4:], "big"):
         return None
-    place = data.index(b"\n") + 1
+    try:
+        return _decode(data, names, how)
+    except (ValueError, KeyError):
+        return None
+
+
+def _decode(data: mmap.mmap, names: set[str] | None, how: Reading) -> tuple[str, Part]:
+    place = data.find(b"\n") + 1
     header, tables = json.loads(data[:place]), {}
     for title, table in header["tables"].items():
         variables = {}
@@ -63,7 +76,10 @@ def read(path: Path, names: set[str] | None = None) -> tuple[str, Part] | None:
             if names is None or title in names:
                 if "flag_values" in own["attrs"]:
                     own["attrs"]["flag_values"] = np.array(own["attrs"]["flag_values"], np.int8)
-                values = values.copy() if own["words"] is None else np.array(own["words"], str)[values]
+                if own["words"] is not None:
+                    values = np.array(own["words"], str)[values]
+                elif how == "copy":
+                    values = values.copy()
                 variables[name] = xr.Variable(own["dims"], values, own["attrs"])
         if names is None or title in names:
             coordinates = {name: variables.pop(name) for name in table["coords"]}

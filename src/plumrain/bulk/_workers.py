@@ -40,6 +40,14 @@ class Piece(NamedTuple):
     share: float | None = None
     #: The problems met while it was cut out.
     findings: Findings = ([], {})
+    #: Whether its result has the next rows of the last piece's map.
+    continues: bool = False
+    #: For a payload that is still in its files: what stands for it in a checkpoint, and a function that
+    #: reads it for a worker on another machine.
+    identity: Any = None
+    fetch: Callable[[], Any] | None = None
+    #: Is called when the run ends, to close those files.
+    close: Callable[[], object] | None = None
 
 
 def _do(work: Work, payload: Any, shared: bool, version: str) -> Part:
@@ -98,10 +106,11 @@ def _cluster(work: Work, address: str) -> Iterator[tuple[Callable[[Piece], Any],
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
 
     def submit(piece: Piece) -> Any:
+        payload = piece.fetch() if piece.fetch else piece.payload
         # The scheduler keeps the input with the task, so that it outlives a worker.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            task = functools.partial(_do, work, piece.payload, not piece.alone, __version__)
+            task = functools.partial(_do, work, payload, not piece.alone, __version__)
             return client.submit(task, key=f"plumrain-{uuid.uuid4().hex}")
 
     with _quiet("distributed"), _quiet("distributed.client"), client:
@@ -153,13 +162,21 @@ def completed(
                 warn(message)
         return piece, part
 
-    with threads.using(workers), _cluster(work, scheduler) if scheduler else _local(work) as (submit, room):
+    closers = set[Callable[[], object]]()
+    with (
+        contextlib.ExitStack() as closing,
+        threads.using(workers),
+        _cluster(work, scheduler) if scheduler else _local(work) as (submit, room),
+    ):
         for number, piece in enumerate(_marking_the_only(pieces)):
-            key = digest(piece.payload) if checkpoint.keyed else ""
+            if piece.close and piece.close not in closers:
+                closers.add(closing.callback(piece.close))
+            key = digest(piece.identity or piece.payload) if checkpoint.keyed else ""
+            emptied = piece._replace(payload=None, fetch=None)
             if part := checkpoint.recall(number, key, piece.label):
-                pending.append((number, None, piece._replace(payload=None), _finished(part)))
+                pending.append((number, None, emptied, _finished(part)))
             else:
-                pending.append((number, key, piece._replace(payload=None), submit(piece)))
+                pending.append((number, key, emptied, submit(piece)))
             while pending and (pending[0][3].done() or len(pending) > room()):
                 yield oldest()
         while pending:

@@ -10,7 +10,19 @@ from typing import Annotated
 import typer
 
 from .._version import __version__
-from . import _budget, _capi, _compile, _convergence, _cumulus, _demo, _hail, _sweep, _typhoon, _zonal
+from . import (
+    _budget,
+    _capi,
+    _compile,
+    _convergence,
+    _cumulus,
+    _demo,
+    _hail,
+    _indices,
+    _sweep,
+    _typhoon,
+    _zonal,
+)
 from ._options import APP_SETTINGS
 
 __all__ = ["main"]
@@ -24,6 +36,7 @@ app.add_typer(_convergence.app, name="convergence")
 app.add_typer(_zonal.app, name="zonal")
 app.add_typer(_capi.app, name="capi")
 app.command()(_hail.hail)
+app.command()(_indices.indices)
 app.command()(_cumulus.cumulus)
 app.command()(_budget.budget)
 app.command()(_sweep.sweep)

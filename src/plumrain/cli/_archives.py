@@ -40,7 +40,7 @@ def write(path: Path, results: bulk.Archive, rows: Rows) -> None:
     if is_netcdf(path):
         results.to_netcdf(path)
     else:
-        write_rows(path, map(rows, results), results._checkpoint.folder)
+        write_rows(path, map(rows, results.slabs()), results._checkpoint.folder)
 
 
 def print_json(tables: Iterable[pd.DataFrame]) -> None:
@@ -51,4 +51,6 @@ def print_json(tables: Iterable[pd.DataFrame]) -> None:
 
 def count_statuses(results: bulk.Archive, cases: str) -> None:
     """Say how many cases have each status other than ok."""
-    say_counts(sum((status_counts(part["status"]) for part in results), Counter()), cases)
+    say_counts(
+        sum((status_counts(part["status"]) for part in results.slabs(checked=False)), Counter()), cases
+    )

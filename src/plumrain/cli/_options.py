@@ -25,6 +25,26 @@ Encoding = Annotated[
 Month = Annotated[
     str | None, typer.Option(metavar="YYYY-MM", help="For TEMP reports, which state only the day.")
 ]
+AirFiles = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="SOUNDINGS",
+        help="Wyoming, IGRA2, SPC, TEMP, netCDF sondes, CM1 or a table; or a grid in netCDF or GRIB.",
+        show_default=False,
+    ),
+]
+Stations = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Positions for files that have none: a table, or IGRA2's list."),
+]
+Station = Annotated[str | None, typer.Option(metavar="ID", help="Use this station alone.")]
+SoundingTime = Annotated[
+    str | None,
+    typer.Option("--time", metavar="TIME", help="Use this time alone; for soundings, within 90 minutes."),
+]
+CleaningOut = Annotated[
+    Path | None, typer.Option(metavar="FILE.csv", help="List what cleaning dropped from each sounding.")
+]
 Years = Annotated[str | None, typer.Option(metavar="A-B", help="Use these seasons alone, such as 1959-2004.")]
 Resume = Annotated[
     bool, typer.Option("--resume", help="Go on from where a stopped run with this --out ended.")

@@ -10,6 +10,12 @@ from ..errors import InputError
 
 #: The longest to compile come first.
 COMMANDS = {
+    "indices": ("indices 0.txt", "indices columns.nc"),
+    "hail": (
+        "hail 0.txt table.csv --out out.csv",
+        "hail columns.nc",
+        "sweep hail 0.txt --vary wind_scale=1,2",
+    ),
     "cumulus": (
         "cumulus forcing.nc",
         "cumulus forcing.nc --scheme kuo",
@@ -22,7 +28,6 @@ COMMANDS = {
         "typhoon forecast storm.dat --at 1990-01-03",
         "typhoon rain storms.csv",
     ),
-    "hail": ("hail 0.txt table.csv --out out.csv", "sweep hail 0.txt --vary wind_scale=1,2"),
     "convergence": (
         "convergence threshold",
         "convergence field low.nc",
@@ -52,6 +57,7 @@ def write_files(folder: Path) -> None:
     gridded = rain.swap_dims(gauge="lat").drop_vars(["gauge", "lon"]).expand_dims(lon=[119.0, 120], axis=2)
     for name, grid in {
         "low": idealised.low_pressure_grid(step=2),
+        "columns": idealised.storm_grid(),
         "fields": fields,
         "rain": gridded.assign_attrs(units="mm").to_dataset(name="rain"),
     }.items():

@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +11,15 @@ from numpy.typing import ArrayLike
 
 from plumrain_kernels._types import Flags, Floats
 from plumrain_kernels.hail import Calibration
+from plumrain_kernels.hail.one import STEP_OUTPUTS
 
 from .._files import PathLike
 from .._inputs import in_unit
 from .._model_file import existing_file, save_model, stored_array
 from .._model_file import load_model as load_file
 from ..errors import InputError
-from ..io import Soundings
-from ..parcel import checked
-from ._steps import steps_of
+from ..io._cases import Air, as_soundings
+from ._steps import predictors_of, sizes_of, steps_of
 from ._stones import INCH_MM
 
 _KIND = "hail"
@@ -31,15 +30,10 @@ FEATURES = ("log_ship", "greatest_updraft_m_s", "shear_6km_m_s", "shear_3km_m_s"
 _FEWEST_OF_A_KIND, _MOST_FOLDS = 20, 50
 
 
-def features_of(steps: Mapping[str, Floats]) -> Floats:
-    """Give the `FEATURES` (case, feature)."""
-    columns = np.log(steps["ship"] + 0.1), np.sqrt(2 * steps["cape"]), steps["shear_6km"], steps["shear_3km"]
-    return np.column_stack([*columns, steps["freezing_height"] / 1000])
-
-
-def surface_storm(steps: Mapping[str, Floats]) -> Floats:
-    """Give 1 for a storm, NaN if unknown, and 0 for none, as where the surface parcel has no buoyancy."""
-    return np.where(np.isnan(steps["lfc"]) & ~np.isnan(steps["lcl"]), 0.0, steps["storm"])
+def features_of(steps: Floats) -> Floats:
+    """Give the `FEATURES` (case, feature) for rows of steps."""
+    predictors = predictors_of(steps)
+    return np.column_stack(predictors._replace(freezing_height=predictors.freezing_height / 1000))
 
 
 def _logistic(logit: Floats) -> Floats:
@@ -73,18 +67,17 @@ class HailModel:
     @property
     def kernel_form(self) -> Calibration:
         """The model in SI, for ``plumrain_kernels.hail.hail_one``."""
-        *weights, per_km = (float(self.coefficients[name]) for name in FEATURES)
-        return Calibration._make(
-            [float(self.intercept), *weights, per_km / 1000, *(size / 1000 for size in self.size_mm)]
+        least_mm, most_mm = self.size_mm
+        return Calibration(
+            intercept=float(self.intercept),
+            log_ship=float(self.coefficients["log_ship"]),
+            greatest_updraft=float(self.coefficients["greatest_updraft_m_s"]),
+            shear_6km=float(self.coefficients["shear_6km_m_s"]),
+            shear_3km=float(self.coefficients["shear_3km_m_s"]),
+            freezing_height=float(self.coefficients["freezing_height_km"]) / 1000,
+            least_diameter=least_mm / 1000,
+            most_diameter=most_mm / 1000,
         )
-
-    def _predict(self, features: Floats, storm: Floats) -> tuple[Floats, Floats]:
-        """Give the size (mm) and the probability: zero with no storm, whatever else is missing."""
-        chance = _logistic(
-            self.intercept + (features * [self.coefficients[name] for name in FEATURES]).sum(axis=1)
-        )
-        size = self.size_mm[0] + chance * (self.size_mm[1] - self.size_mm[0])
-        return np.where(storm == 0, 0.0, size), np.where(storm == 0, 0.0, chance)
 
     def save(self, path: PathLike) -> None:
         """Write the model as JSON."""
@@ -167,7 +160,7 @@ def area_under_curve(score: Floats, event: Flags) -> float:
     return float((ranks[event].mean() - (count + 1) / 2) / (event.size - count))
 
 
-def fit(soundings: Soundings, diameter_mm: Any, *, groups: ArrayLike | None = None) -> HailModel:
+def fit(soundings: Air, diameter_mm: Any, *, groups: ArrayLike | None = None) -> HailModel:
     """Calibrate hail size on your own reports.
 
     Parameters
@@ -185,7 +178,8 @@ def fit(soundings: Soundings, diameter_mm: Any, *, groups: ArrayLike | None = No
         Its ``training["scores"]`` has the cross-validated AUC and mean absolute error, beside the
         error of the median size. Soundings that allow no estimate are scored as that median, at even odds.
     """
-    steps, _ = steps_of(checked(soundings))
+    soundings = as_soundings(soundings)
+    steps, _ = steps_of(soundings)
     size = in_unit(diameter_mm, "diameter_mm", "mm", 0, 300, "give millimetres").values.ravel()
     labels = soundings.time.astype("datetime64[Y]") if groups is None else np.ravel(groups)
     if not size.size == labels.size == len(soundings) or np.isnan(size).any():
@@ -195,15 +189,15 @@ def fit(soundings: Soundings, diameter_mm: Any, *, groups: ArrayLike | None = No
         raise InputError(
             "scores need at least two groups; the soundings span one year or have no time, so give groups"
         )
-    features, storm = features_of(steps), surface_storm(steps)
-    usable = (steps["storm"] == 1) & ~np.isnan(features).any(axis=1)
+    features = features_of(steps)
+    usable = (steps[:, STEP_OUTPUTS.index("storm")] == 1) & ~np.isnan(features).any(axis=1)
 
     estimate, chance, median = np.empty((3, size.size))
     for fold in range(min(distinct.size, _MOST_FOLDS)):
         held = group % _MOST_FOLDS == fold
-        estimate[held], chance[held] = _fitted(features[usable & ~held], size[usable & ~held])._predict(
-            features[held], storm[held]
-        )
+        sizes = sizes_of(_fitted(features[usable & ~held], size[usable & ~held]).kernel_form, steps[held])
+        estimate[held] = 1000 * sizes.calibrated_diameter
+        chance[held] = sizes.p_significant
         median[held] = np.median(size[~held])
     scores = {
         "auc": round(area_under_curve(np.nan_to_num(chance, nan=0.5), size >= SIGNIFICANT_MM), 4),

@@ -1,20 +1,23 @@
 """Hail size for each sounding, with every step on the way."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from plumrain_kernels.sounding import SoundingStatus
+from plumrain_kernels.columns.adiabats import adiabat_series
+from plumrain_kernels.hail.grid import GRID_OUTPUTS, hail_grid
 
+from .._columns import Needs, Task, level_dim, on_columns, used_part
 from .._files import PathLike
 from .._lazy import by_chunks, is_lazy
 from .._results import describe, describe_status, labelled
-from ..io import Soundings, soundings_from_grid
-from ..parcel import STATUS_LABEL, checked
-from ._calibration import HailModel, features_of, load_model, surface_storm
-from ._steps import steps_of
+from ..io import Soundings
+from ..io._cases import Air, opened_air
+from ..io._sounding.soundings import STATUS_LABEL
+from ._calibration import HailModel, load_model
+from ._steps import sizes_of, steps_of, warmest_of
 from ._stones import SizeName, size_names
 
 #: Each result: the kernels' name for it, the factor from SI, its unit and its meaning.
@@ -22,9 +25,19 @@ _RESULTS = {
     "lfc_hpa": ("lfc", 0.01, "hPa", "level of free convection"),
     "updraft_m_s": ("updraft", 1, "m s-1", "updraft at the hail level, with the buoyancy as a triangle"),
     "diameter_mm": ("diameter", 1000, "mm", "Foster-Bates diameter, with the buoyancy as a triangle"),
-    "calibrated_diameter_mm": ("calibrated", 1, "mm", "median of the largest stone, if hail falls"),
-    "p_significant": ("chance", 1, "1", "probability of 2 in or more, if hail falls"),
-    "elevated_diameter_mm": ("elevated", 1, "mm", "calibrated size for a storm that is fed from aloft"),
+    "calibrated_diameter_mm": (
+        "calibrated_diameter",
+        1000,
+        "mm",
+        "median of the largest stone, if hail falls",
+    ),
+    "p_significant": ("p_significant", 1, "1", "probability of 2 in or more, if hail falls"),
+    "elevated_diameter_mm": (
+        "elevated_diameter",
+        1000,
+        "mm",
+        "calibrated size for a storm that is fed from aloft",
+    ),
     "ship": ("ship", 1, "1", "significant hail parameter"),
     "integral_updraft_m_s": (
         "integral_updraft",
@@ -62,22 +75,41 @@ _RESULTS = {
 }
 _LABELS = {name: describe(meaning, unit) for name, (_, _, unit, meaning) in _RESULTS.items()}
 _LABELS |= STATUS_LABEL | {"size_name": describe_status("name of the Foster-Bates size", SizeName)}
+_NUMBERS = {name: (GRID_OUTPUTS.index(step), factor) for name, (step, factor, _, _) in _RESULTS.items()}
+
+
+def _for_soundings(soundings: Soundings, model: HailModel, tmax_c: Any) -> xr.Dataset:
+    steps, status = steps_of(soundings, tmax_c)
+    outputs = [*steps.T, *sizes_of(model.kernel_form, steps)]
+    variables = {name: factor * outputs[number] for name, (number, factor) in _NUMBERS.items()}
+    return soundings._results({"status": status} | variables)
+
+
+def _for_grid(grid: xr.Dataset, dim: Hashable, model: HailModel, tmax_c: Any) -> xr.Dataset:
+    calibration = model.kernel_form
+
+    def kernel(task: Task, _: bool) -> None:
+        hail_grid(*task, adiabat_series(task.workspace.dtype), calibration)
+
+    return on_columns(grid, dim, kernel, _NUMBERS, Needs(), None if tmax_c is None else warmest_of(tmax_c))
 
 
 def forecast(
-    soundings: Soundings | xr.Dataset, model: HailModel | PathLike = "sars", *, tmax_c: Any = None
+    soundings: Air, model: HailModel | PathLike = "sars", *, tmax_c: Any = None, dim: Hashable | None = None
 ) -> xr.Dataset:
     """Estimate the size of hail, if a storm forms and hail falls.
 
     Parameters
     ----------
     soundings
-        From ``plumrain.io``, or a grid from ``read_grid``.
+        Soundings or a grid: files, a DataFrame, a Dataset, or what ``plumrain.io`` gives.
     model
         A calibration, or what `load_model` takes.
     tmax_c
         The day's highest surface temperature (°C): one value, or one for each sounding. By default,
         and where it is NaN, the observed temperature.
+    dim
+        The dimension of a grid's model levels, if that is not plain.
 
     Returns
     -------
@@ -85,20 +117,18 @@ def forecast(
         For each sounding, Foster and Bates's ``diameter_mm``, its ``size_name`` and ``updraft_m_s``, the
         same with ``integral_``, and each step to them; ``ship`` and its ingredients; the
         ``calibrated_diameter_mm`` and ``p_significant``; and a ``status``. A size of 0 means no hail,
-        and NaN that it cannot be told.
+        and NaN that it cannot be told. A float32 grid gives float32.
     """
     model = load_model(model)
-    if is_lazy(soundings):
-        return by_chunks(forecast, {"soundings": soundings, "model": model, "tmax_c": tmax_c}, ["pressure"])
-    cases = soundings_from_grid(soundings) if isinstance(soundings, xr.Dataset) else checked(soundings)
-    steps, status = steps_of(cases, tmax_c)
-    features = features_of(steps)
-    steps["calibrated"], steps["chance"] = model._predict(features, surface_storm(steps))
-    steps["elevated"] = np.where(
-        status == SoundingStatus.ELEVATED, model._predict(features, steps["storm"])[0], np.nan
-    )
-    variables: dict[str, NDArray[Any]] = {"status": status}
-    variables |= {name: factor * steps[step] for name, (step, factor, _, _) in _RESULTS.items()}
-    variables["size_name"] = size_names(variables["diameter_mm"])
+    with opened_air(soundings) as air:
+        if isinstance(air, Soundings):
+            result = _for_soundings(air, model, tmax_c)
+        elif is_lazy(air):
+            dim = level_dim(air, dim)
+            arguments = {"soundings": used_part(air, Needs()), "model": model, "tmax_c": tmax_c, "dim": dim}
+            return by_chunks(forecast, arguments, [dim])
+        else:
+            result = _for_grid(air, level_dim(air, dim), model, tmax_c)
+    result["size_name"] = result["diameter_mm"].dims, size_names(result["diameter_mm"].values)
     tmax = tmax_c if isinstance(tmax_c, int | float | np.number | None) else "as in surface_temperature_k"
-    return labelled(cases._results(variables), _LABELS, model=model.name, tmax_c=tmax)
+    return labelled(result, _LABELS, model=model.name, tmax_c=tmax)

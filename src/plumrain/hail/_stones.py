@@ -8,9 +8,7 @@ import numpy as np
 import xarray as xr
 
 from plumrain_kernels._types import Codes, Floats
-from plumrain_kernels.constants import DRY_GAS_CONSTANT
 from plumrain_kernels.hail import batch
-from plumrain_kernels.hail.foster_bates import HAIL_TEMPERATURE
 
 from .._inputs import broadcast, in_unit
 from .._results import describe
@@ -38,11 +36,12 @@ _INCHES = np.array([0.25, 0.5, 1.5, 1.75, 2.0, 2.5, 2.75, 3.0])
 
 
 def size_names(diameter_mm: Floats) -> Codes:
-    """Give each diameter's `SizeName`."""
-    named = SizeName.UNDER_MARBLE + np.searchsorted((_INCHES[1:] + _INCHES[:-1]) / 2, diameter_mm / INCH_MM)
-    return np.select(
-        [np.isnan(diameter_mm), diameter_mm == 0], [SizeName.UNKNOWN, SizeName.NONE], named
-    ).astype(np.int8)
+    """Give each diameter's `SizeName`, by counting the edges between names that it passes."""
+    names = np.full(diameter_mm.shape, SizeName.UNKNOWN, np.int8)
+    names += diameter_mm >= 0
+    for edge in (0.0, *(INCH_MM * (_INCHES[1:] + _INCHES[:-1]) / 2).tolist()):
+        names += diameter_mm > edge
+    return names
 
 
 def _at_hail_level(
@@ -50,9 +49,8 @@ def _at_hail_level(
 ) -> xr.DataArray:
     pressure = in_unit(pressure_hpa, "pressure_hpa", "hPa", 50, 1100, "is it in pascals?")
     both = broadcast({"values": values, "pressure_hpa": pressure})
-    density = 100 * both["pressure_hpa"].values.ravel() / (DRY_GAS_CONSTANT * HAIL_TEMPERATURE)
-    out = np.empty(density.size)
-    kernel(both["values"].values.flatten(), density, out)
+    out = np.empty(both["values"].size)
+    kernel(both["values"].values.flatten(), 100 * both["pressure_hpa"].values.ravel(), out)
     return xr.DataArray(out.reshape(both["values"].shape), both["values"].coords, both["values"].dims)
 
 

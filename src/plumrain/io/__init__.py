@@ -5,7 +5,7 @@ from ._gauges import read_gauges
 from ._grid.read import read_grid
 from ._problems import Problem
 from ._rain import read_rain
-from ._sounding.arrays import soundings_from_arrays, soundings_from_grid
+from ._sounding.arrays import grid_from_arrays, soundings_from_arrays, soundings_from_grid
 from ._sounding.read import iter_soundings, read_soundings
 from ._sounding.soundings import Soundings
 from ._stations import read_stations
@@ -17,6 +17,7 @@ __all__ = [
     "Problem",
     "Soundings",
     "Tracks",
+    "grid_from_arrays",
     "iter_soundings",
     "read_forcing",
     "read_gauges",

@@ -1,22 +1,23 @@
 """Open netCDF, and recognise its variables by CF's standard names or by the names that centres use."""
 
 import contextlib
-import re
+import mmap
 import warnings
 from collections.abc import Iterator
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
+import numpy as np
 import xarray as xr
 
-from plumrain_kernels.constants import GRAVITY
-
 from .._files import NETCDF_LOCK
-from .._inputs import in_unit
+from .._inputs import conversion
 from ..errors import InputError
 from ._problems import UnreadableError
 from ._sources import Document
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n")
+_CHUNK_CACHE_BYTES = 2**20
 
 
 class Quantity(NamedTuple):
@@ -74,14 +75,70 @@ def quantity_of(variable: xr.DataArray) -> str | None:
     return by_standard or (by_name if by_name in ("sea_level_pressure", "lat", "lon") else None)
 
 
+def to_si(key: str, stated: str, name: object) -> tuple[float, float]:
+    """Give the scale and the offset that take a quantity from a stated unit to SI."""
+    unit = QUANTITIES[key].unit
+    if not stated and unit not in ("1", "degree", "kg kg-1"):
+        raise InputError(f"{name} has no units")
+    return conversion(stated or unit, unit, str(name))
+
+
 def in_si(variable: xr.DataArray, key: str) -> xr.DataArray:
     """Convert by the variable's own unit; geopotential becomes height."""
-    unit, stated = QUANTITIES[key].unit, str(variable.attrs.get("units", ""))
-    if not stated and unit not in ("1", "degree", "kg kg-1"):
-        raise InputError(f"{variable.name} has no units")
-    if unit == "m" and re.search(r"s\W*2|J", stated):
-        return in_unit(variable, str(variable.name), "m2 s-2") / GRAVITY
-    return in_unit(variable, str(variable.name), unit)
+    scale, offset = to_si(key, str(variable.attrs.get("units", "")), variable.name)
+    values = variable.values.astype(np.float64)
+    return xr.DataArray(values * scale + offset, variable.coords, variable.dims)
+
+
+@contextlib.contextmanager
+def reading_netcdf() -> Iterator[None]:
+    """Hold the library's lock, and make whatever goes wrong this file's problem."""
+    try:
+        with NETCDF_LOCK, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about fill values and calendars of variables that are not used
+            yield
+    except InputError as error:
+        raise UnreadableError(str(error)) from error
+    except (OSError, RuntimeError, ValueError, IndexError, OverflowError, AttributeError, TypeError) as error:
+        raise UnreadableError(f"cannot be read as netCDF, and may be cut short: {error}") from error
+
+
+def _check_length(path: Path) -> None:
+    """Read each variable's last value in memory. On disk, a classic file that is cut short reads as zeros."""
+    import netCDF4
+
+    with path.open("rb") as file:  # the mapping goes with its last reference
+        mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    with netCDF4.Dataset("memory", memory=mapped) as handle:
+        handle.set_auto_maskandscale(False)
+        handle.set_auto_chartostring(False)
+        for variable in handle.variables.values():
+            if variable.size:
+                variable[(-1,) * variable.ndim]
+
+
+@contextlib.contextmanager
+def open_handle(path: Path) -> Iterator[Any]:
+    """Open a file as a ``netCDF4.Dataset`` that holds next to nothing in memory."""
+    import netCDF4
+
+    with netCDF4.Dataset(path) as handle:
+        if handle.data_model.startswith("NETCDF3"):
+            _check_length(path)
+        else:  # each read takes whole chunks once, so a cache for each variable would only fill up
+            for variable in handle.variables.values():
+                if variable.ndim > 1:
+                    variable.set_var_chunk_cache(size=_CHUNK_CACHE_BYTES)
+        yield handle
+
+
+def view_of(handle: Any) -> xr.Dataset:
+    """Give an open ``netCDF4.Dataset`` as xarray decodes it, lazily."""
+    # Left to find an engine, xarray would import every package that offers one, which can take seconds.
+    engine = xr.backends.StoreBackendEntrypoint
+    return xr.open_dataset(
+        xr.backends.NetCDF4DataStore(handle), engine=engine, decode_timedelta=False, cache=False
+    )
 
 
 @contextlib.contextmanager
@@ -89,14 +146,8 @@ def open_netcdf(document: Document) -> Iterator[xr.Dataset]:
     """Open a document lazily. Whatever goes wrong while it is read becomes this file's problem."""
     import netCDF4
 
-    # On disk, the library pads a classic file that is cut short with zeros; in memory it notices.
-    in_place = document.path and document.head.startswith(b"\x89HDF")
-    name, memory = (str(document.path), None) if in_place else ("memory", document.whole().head)
-    try:
-        with NETCDF_LOCK, netCDF4.Dataset(name, memory=memory) as handle, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about fill values and calendars of variables that are not used
-            yield xr.open_dataset(xr.backends.NetCDF4DataStore(handle), decode_timedelta=False, cache=False)
-    except InputError as error:
-        raise UnreadableError(str(error)) from error
-    except (OSError, RuntimeError, ValueError, IndexError, OverflowError, AttributeError) as error:
-        raise UnreadableError(f"cannot be read as netCDF, and may be cut short: {error}") from error
+    memory = None if document.path else document.whole().head
+    with reading_netcdf():
+        opened = open_handle(document.path) if document.path else netCDF4.Dataset("memory", memory=memory)
+        with opened as handle:
+            yield view_of(handle)

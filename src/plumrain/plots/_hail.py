@@ -1,7 +1,6 @@
 """Figures of soundings and hail size."""
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap
@@ -15,8 +14,9 @@ from plumrain_kernels.thermodynamics import KAPPA, condensation_level
 
 from .._results import status_names
 from ..errors import InputError
-from ._map import draw_map, unbroken
-from ._style import BLUE, RED, date_axis
+from ..io._cases import Air, as_profile
+from ._map import as_mesh, draw_map, unbroken
+from ._style import BLUE, RED, date_axis, time_span
 
 #: Kelvins that an isotherm leans to the right for each e-fold of pressure.
 _SKEW = 35.0
@@ -94,20 +94,17 @@ def _draw_barbs(axes: Axes, profile: xr.Dataset) -> None:
         axes.text(57, 98, "kt", ha="center", va="bottom", fontsize=9)
 
 
-def _when(time: xr.DataArray) -> str:
-    return "" if np.isnat(time.values) else f"{pd.Timestamp(time.values[()]):%Y-%m-%d %H:%M} UTC"
-
-
-def skew_t(profile: xr.Dataset, result: xr.Dataset | None = None) -> Figure:
+def skew_t(profile: xr.Dataset | Air, result: xr.Dataset | None = None) -> Figure:
     """Draw a sounding on a skew-T chart, with the hail method's parcel, positive area and −10 °C level.
 
     Parameters
     ----------
     profile
-        From ``Soundings.profile``.
+        One sounding: a file, a DataFrame, ``Soundings``, or a Dataset from ``Soundings.profile``.
     result
         That sounding's result from ``hail.forecast``; without it, the sounding alone is drawn.
     """
+    profile = as_profile(profile)
     figure = Figure((8, 8.2))
     axes, levels = figure.add_axes((0.09, 0.14, 0.81, 0.76)), profile["pressure"].values / 100
     _draw_chart(axes)
@@ -130,7 +127,7 @@ def skew_t(profile: xr.Dataset, result: xr.Dataset | None = None) -> Figure:
                 else ". No storm from the surface"
             )
         axes.set_title(summary, loc="left", fontsize=11)
-    figure.suptitle(f"{profile['station'].item()}  {_when(profile['time'])}", weight="bold", parse_math=False)
+    figure.suptitle(f"{profile['station'].item()}  {time_span(profile)[0]}", weight="bold", parse_math=False)
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.075), ncols=3, frameon=False, fontsize=9)
     return figure
 
@@ -165,11 +162,7 @@ def _draw_stations(axes: Axes, result: xr.Dataset, name: str, norm: BoundaryNorm
 
 
 def _draw_grid(axes: Axes, result: xr.Dataset, name: str, norm: BoundaryNorm) -> None:
-    result = result.assign_coords(lon=result["lon"].copy(data=unbroken(result["lon"].values)))
-    result = result.sortby("lon") if "lon" in result.dims else result
-    lat, lon = (
-        axis.transpose(*result[name].dims).values for axis in xr.broadcast(result["lat"], result["lon"])
-    )
+    lon, lat, result = as_mesh(result, name)
     axes.set_facecolor("0.85")
     axes.pcolormesh(lon, lat, result[name], cmap=_COLOURS, norm=norm, shading="nearest", rasterized=True)
     if min(lon.shape) > 1 and (result["lifted_index_k"] < 0).any():
@@ -187,11 +180,7 @@ def hail_map(result: xr.Dataset) -> Figure:
     """
     if "lat" not in result.coords or not result["lat"].notnull().any():
         raise InputError("no sounding has a position, so there is no map; give the stations' positions")
-    times = (
-        np.unique(result["time"].values[~np.isnat(result["time"].values)])
-        if "time" in result.coords
-        else np.array([])
-    )
+    span, several = time_span(result)
     rules = dict.fromkeys(_SIZES, "max") | {"lifted_index_k": "min"}
     stations = "sounding" in result.dims
     if stations:
@@ -221,10 +210,7 @@ def hail_map(result: xr.Dataset) -> Figure:
         shrink=0.6,
         aspect=40,
     )
-    span = (
-        " to ".join(dict.fromkeys(_when(xr.DataArray(time)) for time in times[[0, -1]])) if times.size else ""
-    )
-    figure.suptitle(f"{'Largest hail size' if times.size > 1 else 'Hail size'}  {span}", weight="bold")
+    figure.suptitle(f"{'Largest hail size' if several else 'Hail size'}  {span}", weight="bold")
     return figure
 
 

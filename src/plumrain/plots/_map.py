@@ -4,6 +4,7 @@ import functools
 from importlib import resources
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
@@ -69,6 +70,16 @@ def draw_map(
     axes.xaxis.set_major_formatter(_longitude_label)
     axes.yaxis.set_major_formatter(lambda lat, _: f"{abs(lat):g}°{'N' if lat > 0 else 'S' if lat else ''}")
     axes.grid(color="0.5", alpha=0.2, linewidth=0.5)
+
+
+def as_mesh(result: xr.Dataset, name: str) -> tuple[Floats, Floats, xr.Dataset]:
+    """Give longitudes with no seam and latitudes, both in a field's shape, and the grid in that order."""
+    result = result.assign_coords(lon=result["lon"].copy(data=unbroken(result["lon"].values)))
+    result = result.sortby("lon") if "lon" in result.dims else result
+    lon, lat = (
+        axis.transpose(*result[name].dims).values for axis in xr.broadcast(result["lon"], result["lat"])
+    )
+    return lon, lat, result
 
 
 def circle(lon: float, lat: float, radius_km: float) -> Floats:

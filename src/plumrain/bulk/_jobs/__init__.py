@@ -12,6 +12,7 @@ from .job import Job
 #: Each method's module, its job, and the job for a grid if that is another.
 _JOBS = {
     "hail": ("hail", "SoundingHail", "GridHail"),
+    "indices": ("indices", "SoundingIndices", "GridIndices"),
     "typhoon-hindcast": ("typhoon", "Hindcast", None),
     "typhoon-rain": ("typhoon", "TrackRain", None),
     "cumulus": ("cumulus", "Cumulus", None),

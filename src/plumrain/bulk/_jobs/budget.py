@@ -7,15 +7,20 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from ... import budget
+from ..._inputs import HUMIDITIES
 from ...budget._arrays import array_of, check_size, launches_of
+from ...budget._places import inside
 from ...errors import InputError
-from ...io._grid.windows import windows
+from ...io._grid.windows import keeping, windows
 from ...io._problems import Log
 from .._workers import Piece
 from .job import Job, SoundingJob, Tables, on_window, window_piece
+
+_USED = ("eastward_wind", "northward_wind", "temperature", *HUMIDITIES, "surface_pressure")
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -72,7 +77,19 @@ class GridBudget(_Budget):
         if self.box is None or self.diagnosis.get("members"):
             raise InputError("a grid needs a box, and takes no members")
 
+    def _cut(self, grid: xr.Dataset) -> xr.Dataset:
+        """Leave the fields that a budget uses, on the rows and columns that cross the box."""
+        lat, lon = xr.broadcast(grid["lat"], grid["lon"])
+        within = inside(lat.values, lon.values, self.box or ())
+        rows, columns = (np.flatnonzero(within.any(axis)) for axis in (1, 0))
+        # A wind along a projected grid is turned by whole rows, so this changes no number.
+        grid = grid.isel(dict(zip(lat.dims, (rows, columns), strict=True)))
+        return keeping(lambda name, _: name in _USED)(grid)
+
     def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
+        return map(window_piece, windows(paths, False, log, cut=self._cut))
+
+    def pieces_of_version_1(self, paths: list[Path], log: Log) -> Iterator[Piece]:
         return map(window_piece, windows(paths, False, log))
 
     def work(self, payload: Any, log: Log) -> dict[str, xr.Dataset]:

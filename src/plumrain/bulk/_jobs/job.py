@@ -37,6 +37,10 @@ class Job(abc.ABC):
     def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
         """Cut the input, in a way that depends on nothing else."""
 
+    def pieces_of_version_1(self, paths: list[Path], log: Log) -> Iterator[Piece]:
+        """Cut the input as a checkpoint of format version 1 did, so that its pieces are still known."""
+        return self.pieces(paths, log)
+
     @abc.abstractmethod
     def work(self, payload: Any, log: Log) -> dict[str, xr.Dataset]:
         """Give a piece's tables, or none if nothing in it could be read."""
@@ -76,10 +80,13 @@ def on_window(compute: Callable[[xr.Dataset], xr.Dataset], payload: Any, log: Lo
     """Compute on a window and keep the wanted times. One that fails among many is only a problem."""
     grid, wanted, held = payload
     try:
+        if isinstance(grid, InputError):  # it could not be read for this worker
+            raise grid
         result = compute(pinned(grid, held))
     except InputError as error:
         if wanted is None:
             raise
         log.lost(f"the maps from {wanted[0]}Z to {wanted[-1]}Z", None, str(error))
         return {}
-    return {"result": result if wanted is None else result.isel(time=np.isin(result["time"].values, wanted))}
+    kept = np.array(True) if wanted is None else np.isin(result["time"].values, wanted)
+    return {"result": result if kept.all() else result.isel(time=kept)}

@@ -11,13 +11,22 @@ from plumrain_kernels._types import Flags
 
 from ... import convergence, zonal
 from ..._inputs import as_time
-from ...convergence._layer import FRICTION_PER_H, check_hours, from_time, maps_needed, starting_times
+from ...convergence._layer import (
+    FRICTION_PER_H,
+    check_hours,
+    from_time,
+    maps_needed,
+    starting_times,
+)
+from ...convergence._layer import fields_used as convergence_fields
 from ...errors import InputError
 from ...io import Soundings
-from ...io._grid.windows import Times, windows
+from ...io._grid.fields import Times
+from ...io._grid.windows import keeping, windows
 from ...io._problems import Log
 from ...io._sounding.soundings import join
 from ...zonal._forecast import between
+from ...zonal._predictors import fields_used as zonal_fields
 from ...zonal._predictors import needed_for
 from .._workers import Piece
 from .job import Job, SoundingJob, on_window, window_piece
@@ -48,11 +57,15 @@ class Convergence(Job):
             raise InputError(f"the grid has no map at {self.time}Z")
         return times == self.time
 
+    def _needed(self, wanted: Times, times: Times) -> Flags:
+        return maps_needed(wanted, times, self.hours)
+
     def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
-        found = windows(
-            paths, False, log, self._starts, lambda wanted, times: maps_needed(wanted, times, self.hours)
-        )
-        return map(window_piece, found)
+        cut = keeping(convergence_fields(self.level_hpa))
+        return map(window_piece, windows(paths, False, log, self._starts, self._needed, cut))
+
+    def pieces_of_version_1(self, paths: list[Path], log: Log) -> Iterator[Piece]:
+        return map(window_piece, windows(paths, False, log, self._starts, self._needed))
 
     def _field(self, grid: xr.Dataset) -> xr.Dataset:
         options = {name: value for name, value in vars(self).items() if name != "time"}
@@ -91,6 +104,10 @@ class GridZonal(_Zonal):
         return inside
 
     def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
+        cut = keeping(zonal_fields(self.model))
+        return map(window_piece, windows(paths, True, log, self._starts, needed_for, cut))
+
+    def pieces_of_version_1(self, paths: list[Path], log: Log) -> Iterator[Piece]:
         return map(window_piece, windows(paths, True, log, self._starts, needed_for))
 
     def work(self, payload: Any, log: Log) -> dict[str, xr.Dataset]:

@@ -5,17 +5,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels.sounding.perturbation import perturb
+from plumrain_kernels.sounding.perturbation import Changes, Profiles, perturb
 
 from ... import hail, io
 from ...errors import InputError
 from ...io._grid.read import holds_grid
 from ...io._problems import OnProblem
-from ...io._sounding.soundings import BY_LEVEL, BY_SOUNDING
+from ...io._sounding.soundings import BY_SOUNDING
 from ...io._sources import listed
 from .subject import Parameter, Subject, Values, column, is_paths, needed
 
-#: In the kernel's order.
 _CHANGES = {
     "temperature_offset_k": Parameter("added to the temperature at all levels", "K", 0.0, -20, 20),
     "dewpoint_offset_k": Parameter("added to the dew point at all levels", "K", 0.0, -30, 30),
@@ -45,17 +44,26 @@ class Perturbed(Subject):
         self.parameters = {"tmax_c": warmest, **_CHANGES}
 
     def run(self, values: Values, count: int) -> xr.Dataset:
-        given, size = self.soundings, self.soundings.pressure.size
-        changes = np.column_stack([column(values[name], count) for name in _CHANGES]) * [1, 1, 1, 1, 1e-3, 1]
-        levels = np.empty((len(BY_LEVEL), count, size))
-        perturb(given.offsets, np.array([getattr(given, name) for name in BY_LEVEL][:-1]), changes, levels)
+        given = self.soundings
+        size = given.pressure.size
+        changes = Changes(
+            temperature=column(values["temperature_offset_k"], count),
+            dewpoint=column(values["dewpoint_offset_k"], count),
+            low_temperature=column(values["low_temperature_offset_k"], count),
+            low_dewpoint=column(values["low_dewpoint_offset_k"], count),
+            lapse_rate=column(values["lapse_offset_k_km"], count) * 1e-3,
+            wind_factor=column(values["wind_scale"], count),
+        )
+        original = Profiles._make(getattr(given, name) for name in Profiles._fields)
+        copies = Profiles(*np.empty((len(Profiles._fields), count, size)))
+        perturb(given.offsets, original, Changes._make(map(np.array, changes)), copies)
         # Kernels need no names, and copying them would take longer than the work.
         labels = {name: getattr(given, name) for name in BY_SOUNDING}
         labels |= dict.fromkeys(("source", "station"), np.zeros(len(given), str))
         labels = {
             name: own[None].repeat(count, 0).reshape(-1, *own.shape[1:]) for name, own in labels.items()
         }
-        labels |= dict(zip(BY_LEVEL, levels.reshape(len(BY_LEVEL), -1), strict=True))
+        labels |= {name: levels.ravel() for name, levels in copies._asdict().items()}
         members = io.Soundings(
             offsets=np.append(0, given.offsets[1:] + size * np.arange(count)[:, None]), **labels
         )

@@ -1,17 +1,21 @@
-"""The common form of a gridded field, whatever file it came from."""
+"""What a description of a grid file says, whatever its format: which part of which field lies where."""
 
-from typing import NamedTuple
+import abc
+import dataclasses
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels._types import Floats, Integers
 
-from .._netcdf import QUANTITIES
 from .._problems import UnreadableError
+from .files import Files, GridFile
 
-#: The most values in one field, or in all together: 2 GB as stored.
+Times: TypeAlias = NDArray[np.datetime64]
+
+#: The most values that are held at once, in one field or in all together: 2 GB as float32.
 MOST_VALUES = 500_000_000
 #: What a quantity becomes when it has no level.
 AT_SURFACE = {
@@ -28,20 +32,66 @@ AT_SURFACE = {
 TIMELESS = "surface_height"
 
 
-class Entry(NamedTuple):
-    """Some of a field in a file: its times, or None if it has none, and its number of values at each."""
+class Selection(NamedTuple):
+    """Some of a field: the numbers of its times, levels, rows and columns, in the order that is wanted."""
 
+    times: Integers
+    levels: Integers
+    rows: Integers
+    columns: Integers
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the values."""
+        return tuple(numbers.size for numbers in self)
+
+
+class Packing(NamedTuple):
+    """How many times, levels and rows are compressed together, so that they can only be unpacked together."""
+
+    times: int
+    levels: int
+    rows: int
+
+
+@dataclasses.dataclass(eq=False, kw_only=True)
+class Part(abc.ABC):
+    """What one file holds of one field. Making it reads no values."""
+
+    file: GridFile
     name: str
-    times: NDArray[np.datetime64] | None
-    values: int
+    #: None if it holds for all times.
+    times: Times | None
+    #: Pressures (Pa), or the numbers of model levels, or None if it has no levels.
+    levels: Floats | None
+    on_model_levels: bool = False
+    #: The file's rows and columns.
+    shape: tuple[int, int]
+    #: The type and the CF attributes, such as units and scale_factor, of the values that `read` gives.
+    dtype: np.dtype[Any]
+    attributes: dict[str, Any]
+    packing: Packing | None = None
+    #: Whether it is a wind along a projected grid's x or y.
+    along_grid: bool = False
+
+    @abc.abstractmethod
+    def read(self, files: Files, selection: Selection) -> NDArray[Any]:
+        """Give values by (time, level, row, column), as they are stored."""
+
+    @property
+    def values_at_a_time(self) -> int:
+        """The number of its values at one time."""
+        return (1 if self.levels is None else self.levels.size) * self.shape[0] * self.shape[1]
 
 
-class Survey(NamedTuple):
+class Description(NamedTuple):
     """What a file holds."""
 
-    #: From `bare_grid`.
-    grid: xr.Dataset
-    entries: list[Entry]
+    #: The positions alone, with latitude rising if the grid is regular.
+    positions: xr.Dataset
+    #: The file's row for each row of those.
+    rows: Integers
+    parts: list[Part]
 
 
 def check_count(values: int) -> None:
@@ -52,46 +102,40 @@ def check_count(values: int) -> None:
         )
 
 
-def horizontal(lat: Floats, lon: Floats) -> tuple[tuple[str, str], dict[str, xr.Variable]]:
-    """Give the dimensions and coordinates of a regular grid (1-D positions) or a projected one (2-D)."""
-    dims = ("lat", "lon") if lat.ndim == 1 else ("y", "x")
-    lat, lon = lat.astype(np.float64).round(4), lon.astype(np.float64).round(4)
-    return dims, {
-        "lat": xr.Variable(
-            dims[:1] if lat.ndim == 1 else dims, lat, {"units": "degrees_north", "standard_name": "latitude"}
-        ),
-        "lon": xr.Variable(
-            dims[1:] if lat.ndim == 1 else dims, lon, {"units": "degrees_east", "standard_name": "longitude"}
-        ),
+def described(lat: Floats, lon: Floats, parts: list[Part]) -> Description:
+    """Describe a regular grid (1-D positions) or a projected one (2-D)."""
+    regular = lat.ndim == 1
+    rows = np.argsort(lat, kind="stable") if regular else np.arange(len(lat))
+    north = {"units": "degrees_north", "standard_name": "latitude"}
+    east = {"units": "degrees_east", "standard_name": "longitude"}
+    coordinates = {
+        "lat": ("lat" if regular else ("y", "x"), lat.astype(np.float64).round(4)[rows], north),
+        "lon": ("lon" if regular else ("y", "x"), lon.astype(np.float64).round(4), east),
     }
+    return Description(xr.Dataset(coords=coordinates), rows, parts)
 
 
-def bare_grid(lat: Floats, lon: Floats) -> xr.Dataset:
-    """Give positions alone, in the order that a `finished` field has them."""
-    grid = xr.Dataset(coords=horizontal(lat, lon)[1])
-    return grid.sortby("lat") if lat.ndim == 1 else grid
-
-
-def finished(field: xr.DataArray, key: str) -> xr.DataArray:
-    """Name a field that is in SI, and put its axes in order: time and latitude rising, pressure falling."""
-    field = field.astype(np.float32).sortby([name for name in ("time", "lat") if name in field.dims] or [])
-    if "pressure" in field.dims:
-        field = field.sortby("pressure", ascending=False)
-    labels = {name: field.attrs.get(name) for name in ("units", "standard_name", "long_name")}
-    if quantity := QUANTITIES.get(key):
-        labels = {"units": quantity.unit, "standard_name": quantity.standard_name}
-    field.attrs = {name: label for name, label in labels.items() if label}
-    return field.rename(key)
-
-
-def turn_to_compass(along: xr.DataArray, across: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
-    """Turn winds along a conformal grid's x and y into eastward and northward ones.
-
-    The direction of x is read off the positions themselves, so any projection will do.
-    """
-    lat, lon = np.radians(along["lat"].values), np.unwrap(np.radians(along["lon"].values), axis=1)
-    angle = np.arctan2(
-        np.gradient(lat, axis=1, edge_order=2), np.cos(lat) * np.gradient(lon, axis=1, edge_order=2)
+def same_grid(positions: xr.Dataset, other: xr.Dataset) -> bool:
+    """Tell whether both have the same positions."""
+    return all(
+        positions[name].shape == other[name].shape
+        and np.allclose(positions[name].values, other[name].values, rtol=0, atol=2e-3)
+        for name in ("lat", "lon")
     )
-    cosine, sine = (xr.DataArray(part(angle), dims=("y", "x")) for part in (np.cos, np.sin))
-    return along * cosine - across * sine, along * sine + across * cosine
+
+
+def as_slice(numbers: Integers) -> slice | Integers:
+    """Give numbers that rise or fall by one as a slice, which needs no copy, and others as they are."""
+    steps = np.diff(numbers)
+    if numbers.size and (steps == 1).all():
+        return slice(numbers[0], numbers[-1] + 1)
+    if numbers.size and (steps == -1).all():
+        return slice(numbers[0], numbers[-1] - 1 if numbers[-1] else None, -1)
+    return numbers
+
+
+def picked(values: NDArray[Any], *wanted: Integers) -> NDArray[Any]:
+    """Select along each axis in turn."""
+    for axis, numbers in enumerate(wanted):
+        values = values[(*[slice(None)] * axis, as_slice(numbers))]
+    return values

@@ -1,98 +1,155 @@
-"""Gather the fields of one grid from any number of files."""
+"""Gather the fields of one grid from any number of files: describe them all, then read."""
 
+import contextlib
 import functools
-import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
 
+from ..._files import NETCDF_LOCK
 from ..._inputs import as_time
 from ...errors import InputError
 from .. import _netcdf
-from .._problems import Log, OnProblem
-from .._sources import Document, Paths, UnknownFormatError, read_each
-from . import grib, netcdf
-from .fields import MOST_VALUES, Survey
+from .._problems import Log, OnProblem, UnreadableError
+from .._sources import Document, Paths, UnknownFormatError, each_file, read_file
+from . import fields, grib, netcdf
+from .assembly import DamagedFileError, assembled, encoding_of
+from .fields import Description, Part, Times, same_grid
+from .files import Files, GridFile
 
 OTHER_GRID = "is on another grid than the first file"
 NO_GROUND = "the grid has no surface pressure or orography, so levels below the ground stay"
+#: Cuts a lazy grid down to what a method uses.
+Cut: TypeAlias = Callable[[xr.Dataset], xr.Dataset]
+#: These tell where the ground is.
+GROUND_FIELDS = ("surface_pressure", "surface_height")
 
 
-def _is_netcdf(document: Document) -> bool:
-    if not document.head.startswith(_netcdf.SIGNATURES) and not grib.is_grib(document.head):
-        raise UnknownFormatError("is neither netCDF nor GRIB, so no grid")
-    return document.head.startswith(_netcdf.SIGNATURES)
+def describe(files: Files, file: GridFile, others: bool, log: Log) -> Description:
+    """List what a file holds, without reading its values."""
+    with NETCDF_LOCK:
+        with files.path_of(file).open("rb") as stream:
+            is_netcdf = stream.read(8).startswith(_netcdf.SIGNATURES)
+        return netcdf.describe(files, file, others, log) if is_netcdf else grib.describe(files, file, log)
 
 
-def fields_of(document: Document, times: Any, others: bool, log: Log) -> list[tuple[str, xr.DataArray]]:
-    """Give a document's fields, each with its source, at some times if they are given."""
-    found = (
-        netcdf.read(document, times, others, log) if _is_netcdf(document) else grib.read(document, times, log)
-    )
-    return [(document.source, field) for field in found]
+def each_description(files: Files, paths: Paths, others: bool, log: Log) -> Iterator[Description]:
+    """Describe each file that is on the first one's grid, in a fixed order. A bad file stops no other."""
 
+    def described(container: Path, document: Document) -> Iterator[Description]:
+        if not document.head.startswith(_netcdf.SIGNATURES) and not grib.is_grib(document.head):
+            raise UnknownFormatError("is neither netCDF nor GRIB, so no grid")
+        yield describe(files, files.add(container, document), others, log)
 
-def survey_of(document: Document, others: bool, log: Log) -> Survey:
-    """List what a document holds, without reading its values."""
-    return netcdf.survey(document, others, log) if _is_netcdf(document) else grib.survey(document)
+    positions = None
+    for path, named in each_file(paths, log):
+        for description in read_file(path, named, functools.partial(described, path), log):
+            positions = description.positions if positions is None else positions
+            if same_grid(description.positions, positions):
+                yield description._replace(positions=positions)
+            else:
+                log.lost(description.parts[0].file.source, None, OTHER_GRID)
 
 
 def holds_grid(paths: Iterable[Path]) -> bool:
     """Tell whether the first of these files that is not text, among the first few, holds a grid."""
 
-    def look(document: Document) -> Iterator[bool | None]:
+    def look(files: Files, container: Path, document: Document) -> Iterator[bool | None]:
         if document.head.startswith(_netcdf.SIGNATURES):
-            with _netcdf.open_netcdf(document) as dataset:
-                found = netcdf.positions(dataset) is not None
-            yield found
+            yield netcdf.has_grid(files, files.add(container, document))
         else:
             yield grib.is_grib(document.head) or None
 
     lasting = [path for path in paths if path.is_file() or path.is_dir()]  # a pipe can be read only once
-    answers = zip(range(5), read_each(lasting, look, Log()), strict=False)
-    return next((answer for _, answer in answers if answer is not None), False)
+    with Files() as files:
+        looks = (
+            answer
+            for path, named in each_file(lasting, Log())
+            for answer in read_file(path, named, functools.partial(look, files, path), Log())
+        )
+        return next((answer for _, answer in zip(range(5), looks, strict=False) if answer is not None), False)
 
 
-def same_grid(field: xr.DataArray | xr.Dataset, other: xr.DataArray | xr.Dataset) -> bool:
-    """Tell whether both have the same positions."""
-    return all(
-        field[name].shape == other[name].shape and np.allclose(field[name], other[name], rtol=0, atol=2e-3)
-        for name in ("lat", "lon")
-    )
+def stored_alike(parts: Iterable[Part], known: dict[str, str | None]) -> dict[str, str | None]:
+    """Add parts to a record of each field's one encoding, which is None where its parts differ."""
+    for part in parts:
+        encoding = encoding_of(part)
+        known[part.name] = encoding if known.get(part.name, encoding) == encoding else None
+    return known
 
 
-def _joined(parts: list[xr.DataArray]) -> xr.DataArray:
-    """Join the parts of a field, where the first to have a value wins."""
-    if len(parts) > 1 and all("time" in part.dims for part in parts):
-        times = np.concatenate([part["time"].values for part in parts])
-        if np.unique(times).size == times.size and len({part.dims for part in parts}) == 1:
-            return xr.concat(parts, "time", coords="minimal", compat="override", join="outer").sortby("time")
-    return functools.reduce(lambda known, more: known.combine_first(more), parts).assign_attrs(parts[0].attrs)
+def lazy_grid(
+    files: Files,
+    descriptions: list[Description],
+    log: Log,
+    times: Times | None = None,
+    encodings: dict[str, str | None] | None = None,
+) -> xr.Dataset | None:
+    """Do as `assembled`, and log what is left out or unknown. `encodings` is from `stored_alike`."""
+    if not descriptions:
+        return None
+
+    def note(part: Part, cause: str) -> None:
+        log.note(part.file.source, None, f"{part.name} {cause}; left out")
+
+    stored = None if encodings is None else [name for name, encoding in encodings.items() if encoding]
+    grid = assembled(files, descriptions, descriptions[0].positions, note, times, stored)
+    if grid is not None and "pressure" in grid.dims and not any(name in grid for name in GROUND_FIELDS):
+        log.note(descriptions[0].parts[0].file.source, None, NO_GROUND)
+    return grid
 
 
 def _above_ground(grid: xr.Dataset) -> xr.Dataset:
     """Blank what a model extrapolated under its own ground."""
-    tests = []
-    if "pressure" in grid.dims and "surface_height" in grid and "height" in grid:
-        tests.append(grid["height"] < grid["surface_height"])
-    if "pressure" in grid.dims and "surface_pressure" in grid:
-        ground = grid["surface_pressure"]
-        tests = [grid["pressure"] > ground, *(test & ground.isnull() for test in tests)]
-    if not tests:
+    if "pressure" not in grid.dims:
         return grid
-    buried = functools.reduce(operator.or_, tests)
-    return grid.assign(
-        {name: field.where(~buried) for name, field in grid.items() if "pressure" in field.dims}
-    )
+    buried = None
+    if "surface_height" in grid and "height" in grid:
+        buried = grid["height"] < grid["surface_height"]
+    if "surface_pressure" in grid:
+        ground = grid["surface_pressure"]
+        by_pressure = grid["pressure"] > ground
+        buried = by_pressure if buried is None else by_pressure | (buried & ground.isnull())
+    if buried is None:
+        return grid
+    blanked = {}
+    for name, field in grid.items():
+        if "pressure" in field.dims and set(buried.dims) <= set(field.dims):
+            np.copyto(field.values, np.nan, where=buried.variable.set_dims(field.dims).values)
+        elif "pressure" in field.dims:
+            blanked[name] = field.where(~buried).transpose("time", ...)
+    return grid.assign(blanked)
+
+
+def loaded_grid(
+    files: Files,
+    descriptions: list[Description],
+    log: Log,
+    times: Times | None = None,
+    cut: Cut | None = None,
+) -> xr.Dataset | None:
+    """Read the fields, or what `cut` leaves of them, in SI. Give None if there is nothing."""
+    while (grid := lazy_grid(files, descriptions, log, times)) is not None:
+        grid = cut(grid) if cut else grid
+        try:
+            fields.check_count(sum(field.size for field in grid.data_vars.values()))
+            return _above_ground(grid.load())
+        except UnreadableError as error:
+            more = " with the other files" * (len(descriptions) > 1)
+            raise InputError(f"{descriptions[0].parts[0].file.source}{more}: {error.cause}") from None
+        except DamagedFileError as error:
+            log.lost(error.file.source, None, error.cause)
+            descriptions = [one for one in descriptions if one.parts[0].file != error.file]
+    return None
 
 
 def read_grid(
     paths: Paths, *, time: Any = None, others: bool = False, on_problem: OnProblem | None = None
 ) -> xr.Dataset:
-    """Read fields on pressure levels and at the surface, from netCDF or, with the ``grib`` extra, GRIB.
+    """Read fields on levels and at the surface, from netCDF or, with the ``grib`` extra, GRIB.
 
     Parameters
     ----------
@@ -112,6 +169,7 @@ def read_grid(
         Fields in SI as float32, under whole names such as ``temperature``, ``height`` and
         ``surface_pressure``, by ``time``, ``pressure`` (Pa, falling) and ``lat``, ``lon`` (or ``y``, ``x``
         with 2-D positions). Winds are eastward and northward. Levels below a known surface are NaN.
+        Model levels are along ``level``, and ``pressure`` is then a field.
     """
     log = Log()
     grid = grid_at(paths, time, others, log)
@@ -120,60 +178,30 @@ def read_grid(
     return grid
 
 
-def grid_at(paths: Paths, time: Any, others: bool, log: Log) -> xr.Dataset | None:
+def check_time(time: np.datetime64, times: Iterable[Times | None]) -> None:
+    """Refuse a time that none of these has."""
+    if not any(some is not None and time in some for some in times):
+        raise InputError(f"no field is valid at {time}Z")
+
+
+def grid_at(paths: Paths, time: Any, others: bool, log: Log, cut: Cut | None = None) -> xr.Dataset | None:
     """Read like `read_grid`, giving None if there is nothing."""
     times = None if time is None else as_time(time, "time").values.reshape(1)
-    read = list[bool]()
-
-    def fields(document: Document) -> list[tuple[str, xr.DataArray]]:
-        found = fields_of(document, times, others, log)
-        read.append(True)
-        return found
-
-    grid = merged(read_each(paths, fields, log), None, log)
-    if read and times is not None and (grid is None or "time" not in grid.dims):
-        raise InputError(f"no field is valid at {times[0]}Z")
-    return grid
+    with Files() as files:
+        descriptions = list(each_description(files, paths, others, log))
+        if descriptions and times is not None:
+            check_time(times[0], (part.times for one in descriptions for part in one.parts))
+        return loaded_grid(files, descriptions, log, times, cut)
 
 
-def merged(
-    found: Iterable[tuple[str, xr.DataArray]], first: xr.DataArray | xr.Dataset | None, log: Log
-) -> xr.Dataset | None:
-    """Merge the fields that lie on the grid of `first`, or else of the first of them."""
-    pieces: dict[str, list[xr.DataArray]] = {}
-    values, rejected, sources = 0, set(), list[str]()
-    for source, field in found:
-        first = field if first is None else first
-        if not same_grid(field, first):
-            if source not in rejected:
-                log.lost(source, None, OTHER_GRID)
-            rejected.add(source)
-        elif field.size:
-            if (values := values + field.size) > MOST_VALUES:
-                raise InputError(f"{source}: the files hold over {MOST_VALUES:,} values; choose one time")
-            for axis in {"time", "pressure"} & set(field.dims):
-                field = field.drop_duplicates(axis)
-            field = field.assign_coords(lat=first["lat"].variable, lon=first["lon"].variable)
-            sources = sources or [source]
-            pieces.setdefault(str(field.name), []).append(field)
-    if not pieces:
-        return None
-    if any("pressure" in parts[0].dims for parts in pieces.values()) and not pieces.keys() & {
-        "surface_pressure",
-        "surface_height",
-    }:
-        log.note(sources[0], None, NO_GROUND)
-
-    fields = {name: _joined(parts) for name, parts in pieces.items()}
-    grid = xr.merge(
-        [field.rename(name) for name, field in fields.items()],
-        join="outer",
-        compat="override",
-        combine_attrs="override",
-    )
-    if "pressure" in grid.dims:
-        grid = grid.sortby("pressure", ascending=False)
-        grid["pressure"].attrs.update(units="Pa", standard_name="air_pressure")
-    return _above_ground(grid.drop_attrs(deep=False)).transpose(
-        "time", "pressure", ..., missing_dims="ignore"
-    )
+@contextlib.contextmanager
+def open_columns(paths: Paths, on_problem: OnProblem | None = None) -> Iterator[xr.Dataset]:
+    """Yield a grid for the kernels that take columns: unread, and in the files' own types and units."""
+    log = Log()
+    with Files() as files:
+        descriptions = list(each_description(files, paths, False, log))
+        encodings = stored_alike((part for one in descriptions for part in one.parts), {})
+        grid = lazy_grid(files, descriptions, log, encodings=encodings)
+        log.deliver(on_problem, grid is not None, "grid")
+        assert grid is not None
+        yield grid

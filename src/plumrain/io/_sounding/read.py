@@ -166,3 +166,14 @@ def read_soundings(
     return join(
         list(iter_soundings(paths, stations=stations, month=month, encoding=encoding, on_problem=on_problem))
     )
+
+
+def soundings_from_frame(frame: pd.DataFrame) -> Soundings:
+    """Read a table in memory as `read_soundings` reads one in a file, by its headings."""
+    labelled = any(name is not None for name in frame.index.names)
+    document = Document("the DataFrame", frame.to_csv(index=labelled).encode(), named=True)
+    log = Log()
+    soundings = SoundingReader(None, None, None).bundle([document], log)
+    log.deliver(None, soundings is not None, "sounding")
+    assert soundings is not None
+    return soundings

@@ -56,11 +56,12 @@ def dewpoint_from(kind: str, humidity: Floats, pressure: Floats, temperature: Fl
     """Turn a relative_humidity (fraction), specific_humidity or mixing_ratio (kg/kg) into a dew point (K)."""
     if kind == "dewpoint":
         return humidity
-    if kind == "specific_humidity":
-        humidity = humidity / (1 - np.minimum(humidity, 0.5))
-    relative = kind == "relative_humidity"
-    other, humidity = np.broadcast_arrays(temperature if relative else pressure, humidity)
-    convert = thermodynamics.dewpoints_from_relative if relative else thermodynamics.dewpoints_from_ratio
+    other, humidity = np.broadcast_arrays(temperature if kind == "relative_humidity" else pressure, humidity)
+    convert = {
+        "relative_humidity": thermodynamics.dewpoints_from_relative,
+        "specific_humidity": thermodynamics.dewpoints_from_specific,
+        "mixing_ratio": thermodynamics.dewpoints_from_ratio,
+    }[kind]
     out = np.empty(other.shape)
     convert(other.astype(np.float64).ravel(), humidity.astype(np.float64).ravel(), out.reshape(-1))
     return out

@@ -9,11 +9,12 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Flags, Floats, Integers
+from plumrain_kernels._types import Codes, Flags, Floats, Integers
 from plumrain_kernels.sounding.cleaning import COUNTS
+from plumrain_kernels.sounding.status import HIGHEST_SURFACE, SoundingStatus
 
 from ..._inputs import as_time
-from ..._results import describe
+from ..._results import describe, describe_status
 from ...errors import InputError
 from .._stations import station_key
 
@@ -27,6 +28,7 @@ BY_LEVEL = {
     "northward_wind": describe("northward wind", "m s-1", "northward_wind"),
     "mixing_ratio": describe("mixing ratio", "kg kg-1", "humidity_mixing_ratio"),
 }
+STATUS_LABEL = {"status": describe_status("status of the sounding", SoundingStatus)}
 _LABELS = {
     "source": describe("file"),
     "station": describe("station"),
@@ -132,6 +134,25 @@ class Soundings:
         return pd.DataFrame(
             names | {"levels": np.diff(self.offsets)} | dict(zip(COUNTS, self.cleaning.T, strict=True))
         )
+
+    def _offsets_of(self, cases: slice) -> Integers:
+        """Give where some soundings start, and where the last ends."""
+        return self.offsets[cases.start : cases.stop + 1]
+
+    def _levels(self) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats]:
+        """Give the levels as the kernels for hail and indices take them."""
+        winds = self.eastward_wind, self.northward_wind
+        return self.pressure, self.height, self.temperature, self.mixing_ratio, *winds
+
+    def _layout(self) -> xr.DataArray:
+        """Give an array with the dimensions that results take."""
+        return xr.DataArray(np.empty(len(self)), dims="sounding") if self.layout is None else self.layout
+
+    def _mark_missing_surface(self, status: Codes) -> None:
+        """Give the status ``no_surface`` to good soundings that start well above their station."""
+        cases = np.flatnonzero((status == SoundingStatus.OK) & ~np.isnan(self.elevation))
+        high = self.height[self.offsets[cases]] > self.elevation[cases] + HIGHEST_SURFACE
+        status[cases[high]] = SoundingStatus.NO_SURFACE
 
     def _results(self, variables: dict[str, NDArray[Any]]) -> xr.Dataset:
         """Arrange one value for each sounding as the input was arranged."""

@@ -1,0 +1,68 @@
+"""Lift one kind of parcel, or find the shear, in every column of a grid."""
+
+from typing import Any
+
+from .._runtime.jit import kernel
+from .._runtime.lanes import full_like, where
+from .._runtime.profiles import width_of
+from ..sounding.batch import ASCENT_OUTPUT, LANDMARKS_OUTPUT, PARCEL_OUTPUTS
+from ..sounding.parcel import ascent_status
+from ..sounding.profile import HIGHEST_SURFACE_WIND
+from ..sounding.status import OK
+from .adiabats import AdiabatSeries, choose_adiabat, on_adiabat
+from .block import Outputs, blank_results, bulk_shear, columns_in, ground_winds, put, write_results
+from .cleaning import load_grid, mark_missing_surface, profile_status
+from .fields import Grid, place_of
+from .parcel import ascend, landmarks, parcel_of_kind, trusted_part
+
+_ADIABAT = PARCEL_OUTPUTS.index("adiabat")
+_COUNT = len(PARCEL_OUTPUTS)
+
+
+@kernel
+def lift_grid(
+    grid: Grid,
+    start: int,
+    stop: int,
+    workspace: Any,
+    outputs: Outputs,
+    series: AdiabatSeries,
+    kind: int,
+    depth: float,
+    virtual: bool,
+) -> None:
+    """Give the `PARCEL_OUTPUTS` of the cases from `start` to `stop`."""
+    columns = columns_in(workspace, grid.levels + 1)
+    results = columns.results
+    width = width_of(results)
+    for first in range(start, stop, width):
+        place = place_of(grid, first, min(width, stop - first))
+        elevation, _ = load_grid(grid, place, columns, True)
+        unusable = profile_status(columns)
+        parcel = parcel_of_kind(columns, kind, depth)
+        ascent = ascend(series, columns, parcel, virtual)
+        status = ascent_status(columns.pressure[columns.levels - 1], parcel, ascent)
+        ascent = trusted_part(ascent, status)
+        put(parcel, results, 0)
+        put(ascent, results, ASCENT_OUTPUT)
+        put(landmarks(columns, parcel, ascent, virtual), results, LANDMARKS_OUTPUT)
+        # θw is the adiabat's temperature at 1000 hPa, where ζ is 0.
+        choose_adiabat(series.temperature, ascent.adiabat, columns.adiabat)
+        results[_ADIABAT] = on_adiabat(columns.adiabat, full_like(status, 0.0))
+
+        blank_results(results, 0, _COUNT, unusable != OK)
+        status = mark_missing_surface(columns, elevation, where(unusable != OK, unusable, status))
+        write_results(columns, status, outputs, first, place.size)
+
+
+@kernel
+def shear_grid(grid: Grid, start: int, stop: int, workspace: Any, outputs: Outputs, depth: float) -> None:
+    """Give one result, the bulk shear (m/s) from the surface to a height (m) above it."""
+    columns = columns_in(workspace, grid.levels + 1)
+    width = width_of(columns.results)
+    for first in range(start, stop, width):
+        place = place_of(grid, first, min(width, stop - first))
+        load_grid(grid, place, columns, True)
+        ground_winds(columns, min(HIGHEST_SURFACE_WIND, depth / 2))
+        columns.results[0] = bulk_shear(columns, 0.0, depth)
+        write_results(columns, profile_status(columns), outputs, first, place.size)
