@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from plumrain import io
-from plumrain.io._grid.read import open_columns
+from plumrain.io.grid.read import open_columns
 from plumrain_kernels.constants import GRAVITY
 
 from . import data

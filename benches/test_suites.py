@@ -8,8 +8,8 @@ import sys
 import pytest
 
 import plumrain_kernels
+from plumrain.capi.functions import DECLARATIONS, FIND_MODEL, body_of
 from plumrain_kernels import threads
-from plumrain_kernels.foreign import entries
 
 from . import suites
 
@@ -49,9 +49,7 @@ def is_kernel(value):
 
 def test_every_kernel_is_timed():
     """A kernel counts if a timed call enters it from Python or C, or a kernel that counts names it."""
-    entered = {
-        one for name, one in vars(entries).items() if inspect.isfunction(one) and not name.startswith("_")
-    }
+    entered = {body_of(name) for name in DECLARATIONS if name != FIND_MODEL}
 
     def watched(call, *arguments):
         before = sys.getprofile()

@@ -10,7 +10,7 @@ import climt
 import numpy as np
 import sympl
 
-from plumrain.sympl import Convection
+from plumrain.cumulus.component import Convection
 
 
 class Advection(sympl.TendencyComponent):

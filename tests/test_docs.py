@@ -1,13 +1,12 @@
 """The examples in the manual and the docstrings run."""
 
 import doctest
+import importlib
 import re
 from pathlib import Path
 
 import numpy as np
 import pytest
-
-from plumrain import screening, typhoon
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,12 +26,27 @@ def test_an_example_prints_numbers(code, tmp_path, monkeypatch, capsys):
     assert "nan" not in printed
 
 
-@pytest.mark.parametrize("subject", [screening.ScreeningRegression, typhoon.forecast])
-def test_a_docstrings_example(subject):
-    names = {"np": np, **vars(screening), **vars(typhoon)}
-    example = doctest.DocTestParser().get_doctest(subject.__doc__, names, subject.__name__, None, 0)
-    failed, attempted = doctest.DocTestRunner().run(example)
-    assert (failed, attempted > 0) == (0, True)
+def modules_with_examples():
+    for root in (ROOT / "src", ROOT / "kernels"):
+        for path in sorted(root.rglob("*.py")):
+            if ">>>" in path.read_text(encoding="utf-8"):
+                yield ".".join(path.relative_to(root).with_suffix("").parts)
+
+
+@pytest.mark.parametrize("name", list(modules_with_examples()))
+def test_the_docstrings_examples(name):
+    module = importlib.import_module(name)
+    package = importlib.import_module(module.__package__)
+    names = {
+        "np": np,
+        **{one: getattr(package, one) for one in getattr(package, "__all__", ())},
+        **vars(module),
+    }
+    runner = doctest.DocTestRunner()
+    for one, member in vars(module).items():
+        if getattr(member, "__module__", None) == name and member.__doc__:
+            runner.run(doctest.DocTestParser().get_doctest(member.__doc__, names, one, None, 0))
+    assert (runner.failures, runner.tries > 0) == (0, True)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -18,7 +18,7 @@ import plumrain
 import plumrain_kernels
 from benches.suites import synthetic
 from plumrain import InputError, budget, capi, cli, convergence, cumulus, hail, indices, typhoon, zonal
-from plumrain.capi._functions import DECLARATIONS
+from plumrain.capi.functions import DECLARATIONS
 from plumrain.typhoon._state import BESS
 
 STORED = Path(__file__).parent / "stored"
@@ -62,7 +62,7 @@ def surface():
                     yield from (f"{name}.{key}" for key in members if not key.startswith("_"))
                 elif inspect.isfunction(getattr(value, "py_func", value)):
                     yield from arguments(name, value)
-    yield from options("plumrain", typer.main.get_command(cli.app))
+    yield from options("plumrain", typer.main.get_command(cli.build_app()))
     yield from (f"{name}: {declared.pointer_type}" for name, declared in DECLARATIONS.items())
     yield from (f"{name} = {value}" for name, value in capi.constants.items())
 

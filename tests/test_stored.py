@@ -16,7 +16,7 @@ from benches.suites.synthetic import (
     zonal_case,
 )
 from plumrain import InputError, bulk, hail, io, typhoon, zonal
-from plumrain.bulk import _workers
+from plumrain.bulk import workers as _workers
 from plumrain.screening import ScreeningRegression
 
 STORED = Path(__file__).parent / "stored" / "v1"
@@ -66,8 +66,8 @@ def test_what_is_no_model_is_named(save, content):
 def test_a_version_1_checkpoint_resumes(run, monkeypatch):
     Path("s.txt").write_text(igra_text(6))
     shutil.copytree(STORED / "checkpoint", "h.csv.partial")
-    monkeypatch.setattr("plumrain.io._sources.BLOCK_BYTES", 2**13)
-    monkeypatch.setattr("plumrain.bulk._jobs.hail.SoundingHail.work", lambda *_: pytest.fail("done again"))
+    monkeypatch.setattr("plumrain.io.sources.BLOCK_BYTES", 2**13)
+    monkeypatch.setattr("plumrain.hail._job.SoundingHail.work", lambda *_: pytest.fail("done again"))
     rows = run("hail s.txt --out h.csv --resume --json", model=STORED / "hail.json").json
     assert [row["time"][:13] for row in rows[-2:]] == ["2001-01-03T00", "2001-01-03T12"]
     assert (len(rows), rows[-1]["calibrated_diameter_mm"]) == (6, 31.791)
@@ -87,8 +87,8 @@ def test_a_version_1_checkpoint_of_a_grid_resumes(method, tmp_path, monkeypatch)
     make, options = GRID_RUNS[method]
     with_units(make(3)).to_netcdf(tmp_path / "grid.nc")
     shutil.copytree(STORED / f"checkpoint_{method}_grid", tmp_path / "kept")
-    monkeypatch.setattr("plumrain.io._grid.windows.SMALL_BYTES", 0)
-    monkeypatch.setattr("plumrain.io._grid.windows.WINDOW_VALUES", 100)
+    monkeypatch.setattr("plumrain.io.grid.windows.SMALL_BYTES", 0)
+    monkeypatch.setattr("plumrain.io.grid.windows.WINDOW_VALUES", 100)
     with bulk.archive(method, tmp_path / "grid.nc", on_problem=print, **options) as results:
         expected = results.load()
     done, do = [], _workers._do

@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 from plumrain import capi, cumulus, hail, typhoon, zonal
-from plumrain.capi._functions import DECLARATIONS
+from plumrain.capi.functions import DECLARATIONS
 from plumrain_kernels import budget, convergence
 from plumrain_kernels import cumulus as clouds
 from plumrain_kernels import typhoon as storms

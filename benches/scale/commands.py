@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from plumrain.cli._rehearsals import write_files
+from plumrain.cli._warm_up import write_files
 
 from .process import timed
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from plumrain import hail, parcel
-from plumrain.hail._calibration import area_under_curve
+from plumrain._core.scores import area_under_curve
 
 from .. import data
 

@@ -5,17 +5,11 @@ import pandas as pd
 import xarray as xr
 
 from plumrain import io
-from plumrain._idealised import (
-    b_deck,
-    forcing,
-    igra_text,
-    low_pressure_grid,
-    storm_frame,
-    storm_profile,
-    tropical_columns,
-    with_units,
-    zonal_case,
-)
+from plumrain.convergence.samples import low_pressure_grid
+from plumrain.cumulus.samples import forcing
+from plumrain.io.samples import igra_text, storm_profile, tropical_columns, with_units
+from plumrain.typhoon.samples import b_deck, storm_frame
+from plumrain.zonal.samples import zonal_case
 
 __all__ = [
     "b_deck",

@@ -10,7 +10,7 @@ Bolton, D. (1980). The computation of equivalent potential temperature. Mon. Wea
 from ._runtime.elementary import exp, log
 from ._runtime.jit import kernel
 from ._runtime.lanes import Number, greater, lesser, where
-from ._types import Floats
+from .arrays import Floats
 from .constants import (
     DRY_GAS_CONSTANT,
     DRY_HEAT_CAPACITY,

@@ -6,13 +6,14 @@ Subpackages load on first use, so importing this one takes no time.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from . import _methods
 from ._version import __version__
 from .errors import InputError, PlumrainWarning
 
 if TYPE_CHECKING:
     from plumrain_kernels.threads import get_threads, set_threads
 
-    from ._results import status_names
+    from ._core.results import status_names
 
 __all__ = [
     "InputError",
@@ -23,25 +24,11 @@ __all__ = [
     "status_names",
 ]
 
-_SUBPACKAGES = (
-    "budget",
-    "bulk",
-    "capi",
-    "convergence",
-    "cumulus",
-    "hail",
-    "indices",
-    "io",
-    "parcel",
-    "plots",
-    "screening",
-    "typhoon",
-    "zonal",
-)
+_SUBPACKAGES = (*_methods.METHODS, "bulk", "capi", "io", "parcel", "plots", "screening")
 _HOMES = {
     "get_threads": "plumrain_kernels.threads",
     "set_threads": "plumrain_kernels.threads",
-    "status_names": "plumrain._results",
+    "status_names": "plumrain._core.results",
 }
 
 

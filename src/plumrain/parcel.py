@@ -6,20 +6,20 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Codes, Floats
+from plumrain_kernels.arrays import Codes, Floats
 from plumrain_kernels.columns import batch as grid_kernels
 from plumrain_kernels.columns.adiabats import adiabat_series
 from plumrain_kernels.sounding import SoundingStatus, adiabat_table, batch
 from plumrain_kernels.sounding.parcel import MIXED_DEPTH, MIXED_LAYER, MOST_UNSTABLE, SURFACE, UNSTABLE_DEPTH
 from plumrain_kernels.threads import for_each_chunk
 
-from ._columns import Needs, Task, level_dim, on_columns, used_part
-from ._lazy import by_chunks, is_lazy
-from ._results import describe, labelled
+from ._core.columns import Needs, Task, level_dim, on_columns, used_part
+from ._core.lazy import by_chunks, is_lazy
+from ._core.results import describe, labelled
 from .errors import InputError
 from .io import Soundings
-from .io._cases import Air, opened_air
-from .io._sounding.soundings import STATUS_LABEL
+from .io.held import Air, opened_air
+from .io.sounding.soundings import STATUS_LABEL
 
 __all__ = ["SoundingStatus", "bulk_shear", "lift"]
 

@@ -5,10 +5,10 @@ import time
 import pytest
 from distributed import Client
 
-from plumrain.bulk import _checkpoint
-from plumrain.bulk._jobs import typhoon
-from plumrain.io import _sources
-from plumrain.io._grid import windows
+from plumrain.bulk import checkpoint as _checkpoint
+from plumrain.io import sources as _sources
+from plumrain.io.grid import windows
+from plumrain.typhoon import _job as typhoon
 
 
 @pytest.fixture

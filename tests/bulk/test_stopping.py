@@ -14,8 +14,8 @@ import xarray as xr
 
 from benches.suites import synthetic
 from plumrain import InputError, PlumrainWarning, bulk, hail
-from plumrain.bulk import _workers
-from plumrain.bulk._jobs.hail import SoundingHail
+from plumrain.bulk import workers as _workers
+from plumrain.hail._job import SoundingHail
 
 #: The command line, with an archive's behaviour on small input.
 SMALL = (

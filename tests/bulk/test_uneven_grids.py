@@ -83,7 +83,7 @@ def test_windows_give_what_the_whole_does(case, run, small_pieces, monkeypatch):
     save(make())
     whole = run(f"{command} --out whole.nc")
     small_pieces()
-    monkeypatch.setattr(io._grid.windows, "WINDOW_VALUES", 1000)
+    monkeypatch.setattr("plumrain.io.grid.windows.WINDOW_VALUES", 1000)
     cut = run(f"{command} --out cut.nc")
     assert whole.status == cut.status == 3 * ("grid differs" in case), cut.err
     xr.testing.assert_equal(xr.load_dataset("cut.nc"), xr.load_dataset("whole.nc"))

@@ -134,7 +134,7 @@ def test_a_failed_write_leaves_the_old_file_alone(run, archive, save, monkeypatc
         raise OSError(28, "No space left on device")
 
     old = save("old", "h.csv")
-    monkeypatch.setattr("plumrain.cli._output.as_csv", full_disk)
+    monkeypatch.setattr("plumrain.cli.output.as_csv", full_disk)
     outcome = run("typhoon hindcast --out h.csv", archive)
     assert (outcome.status, old.read_text()) == (1, "old")
     assert "h.csv: No space left" in outcome.err

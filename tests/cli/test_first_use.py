@@ -55,10 +55,10 @@ def test_compiling_is_announced_and_can_be_done_ahead(run, tmp_path):
 
 
 def test_compile_runs_for_every_method_and_needs_a_cache(run, monkeypatch):
-    assert "indices, hail, cumulus, typhoon, convergence, budget, zonal" in run("compile").out
+    assert "indices, cumulus, hail, typhoon, zonal, convergence, budget" in run("compile").out
     assert run("compile snow").status == 2
     Path("file").touch()
-    monkeypatch.setattr("plumrain_kernels._runtime.cache.cache_folder", lambda: Path("file/cache"))
+    monkeypatch.setattr("plumrain_kernels.compiling.cache_folder", lambda: Path("file/cache"))
     assert "set PLUMRAIN_CACHE_DIR" in run("compile").err
 
 

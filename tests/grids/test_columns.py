@@ -15,7 +15,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.integrate import solve_ivp
 
 from benches.suites.synthetic import storm_profile, world_grid
-from plumrain import InputError, _columns, hail, indices, io, parcel, set_threads, status_names
+from plumrain import InputError, hail, indices, io, parcel, set_threads, status_names
+from plumrain._core import columns as _columns
 from plumrain_kernels.columns import adiabats
 from plumrain_kernels.thermodynamics import pseudoadiabat_slope
 

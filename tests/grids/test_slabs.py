@@ -12,8 +12,8 @@ import xarray as xr
 
 from benches.suites import synthetic
 from plumrain import bulk, hail, indices, io
-from plumrain.bulk import _checkpoint
-from plumrain.io._grid import files, netcdf, windows
+from plumrain.bulk import checkpoint as _checkpoint
+from plumrain.io.grid import files, netcdf, windows
 
 pytestmark = pytest.mark.filterwarnings("ignore::plumrain.PlumrainWarning")
 

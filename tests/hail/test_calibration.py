@@ -8,7 +8,7 @@ from sklearn.preprocessing import scale
 from benches.skill import hail as skill
 from benches.suites.synthetic import storm_soundings
 from plumrain import InputError, hail
-from plumrain.hail._calibration import area_under_curve
+from plumrain._core.scores import area_under_curve
 from plumrain_kernels.hail import significant_hail_parameter
 
 GROUPS = np.arange(600) % 6

@@ -4,15 +4,14 @@ import sys
 
 import numpy as np
 import pandas as pd
-import pint
 import pyproj
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 from benches.suites.synthetic import storm_profile
-from plumrain import InputError, _inputs, hail, io
-from plumrain.io._grid import fields
+from plumrain import InputError, hail, io
+from plumrain.io.grid import fields
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no surface pressure")
 
@@ -195,10 +194,3 @@ def test_grib_without_its_extra_names_it(grib, save, monkeypatch):
     monkeypatch.setitem(sys.modules, "eccodes", None)
     with pytest.raises(InputError, match=r"plumrain\[grib\]"):
         io.read_grid(save(grib))
-
-
-def test_the_plain_conversions_are_pints():
-    registry = pint.UnitRegistry()
-    for (given, unit), (factor, offset) in _inputs._PLAIN.items():
-        exact = registry.Quantity(7.0, _inputs._for_pint(given)).m_as(_inputs._for_pint(unit))
-        assert 7 * factor + offset == pytest.approx(exact, rel=1e-12)

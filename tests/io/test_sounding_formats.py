@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from benches.suites.synthetic import igra_text
 from plumrain import InputError, hail, io
-from plumrain.io import _sources
+from plumrain.io import sources as _sources
 
 WYOMING = """\
 12345 XYZ Nowhere Observations at 12Z 05 May 2031

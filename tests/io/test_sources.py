@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from plumrain import InputError, PlumrainWarning, io
-from plumrain.io import _sources
+from plumrain.io import sources as _sources
 
 
 def deck(number, lat=100):

@@ -7,7 +7,7 @@ import pytest
 
 from examples import in_climt
 from plumrain import PlumrainWarning, cumulus
-from plumrain.sympl import Convection
+from plumrain.cumulus.component import Convection
 from plumrain_kernels.constants import DRY_HEAT_CAPACITY, GRAVITY, LATENT_HEAT
 
 
@@ -69,6 +69,7 @@ def test_a_bad_column_does_not_poison_the_model(state):
 
 def test_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "sympl", None)
-    monkeypatch.delitem(sys.modules, "plumrain.sympl")
+    monkeypatch.delitem(sys.modules, "plumrain.cumulus.component")
+    monkeypatch.delitem(sys.modules, "plumrain.sympl", raising=False)
     with pytest.raises(ImportError, match=r"plumrain\[sympl\]"):
         importlib.import_module("plumrain.sympl")

@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
 
 import numba
@@ -61,14 +61,6 @@ def _compile(function: Function, fastmath: set[str], allocates: bool) -> Functio
     return cast(Function, internals().dispatcher(function, options, allocates, cache_folder()))
 
 
-def c_function(function: Callable[..., Any], signature: Any) -> Any:
-    """Compile a function now, like `kernel`, into a ``numba.cfunc`` that C can call."""
-    options = {"error_model": "numpy", "fastmath": {"contract"}}
-    if internals() is None:
-        return numba.cfunc(signature, **options)(function)
-    return internals().c_function(function, signature, options, cache_folder())
-
-
 def kernel(function: Function) -> Function:
     """Compile a function on first use: serial, free of the GIL, cached, with IEEE NaN and infinity.
 
@@ -91,3 +83,25 @@ def summing_kernel(function: Function) -> Function:
 def compiled_by(typer: Callable[..., Any]) -> Callable[[Function], Function]:
     """Give a function a body in LLVM's own code. Its Python body says the same, and runs with the JIT off."""
     return _interpreted if numba.config.DISABLE_JIT else lambda _: intrinsic(typer)
+
+
+@contextlib.contextmanager
+def on_first_compile(tell: Callable[[], None] | None) -> Iterator[None]:
+    """Call a function, if one is given, before this block first waits for the compiler."""
+    if tell is None:
+        yield
+        return
+    from numba.core import event
+
+    waiting = [tell]
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            if waiting:
+                waiting.pop()()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

@@ -12,7 +12,7 @@ import numpy as np
 from .._runtime.jit import allocating_kernel, kernel
 from .._runtime.lanes import WIDTH, load, repeat, store, where
 from .._runtime.noise import noise
-from .._types import Floats, Integers
+from ..arrays import Floats, Integers
 from .frame import Frame
 from .kinematics import divergence, horizontal_advection
 from .planes import COEFFICIENTS, D_DX, D_DY, FIELDS, MEAN, Q, T, U, V

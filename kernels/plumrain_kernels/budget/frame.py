@@ -4,7 +4,7 @@ import enum
 from typing import NamedTuple
 
 from .._runtime.jit import kernel
-from .._types import Floats, Integers
+from ..arrays import Floats, Integers
 from ..constants import REFERENCE_PRESSURE
 from ..thermodynamics import KAPPA
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .._runtime.jit import kernel
 from .._runtime.lanes import Number
-from .._types import Floats
+from ..arrays import Floats
 from .planes import D_DX, D_DY, MEAN, Q, T, U, V
 
 

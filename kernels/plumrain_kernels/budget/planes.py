@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.jit import allocating_kernel, kernel
-from .._types import Codes, Floats
+from ..arrays import Codes, Floats
 from .frame import BudgetStatus
 
 #: The fields that the stations observe, in SI.

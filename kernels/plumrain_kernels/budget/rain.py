@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.jit import allocating_kernel, kernel
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import DRY_HEAT_CAPACITY, GRAVITY, LATENT_HEAT
 from .frame import Frame
 

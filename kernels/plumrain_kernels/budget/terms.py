@@ -7,7 +7,7 @@ import numpy as np
 from .._runtime.jit import allocating_kernel, kernel
 from .._runtime.lanes import WIDTH, Lanes, load, repeat, store, total
 from .._runtime.pointers import array_at, floats_at, integers_at, on_stack, to_line
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import DRY_HEAT_CAPACITY, LATENT_HEAT
 from .frame import NO_CORRECTION, RISING_CORRECTION, Frame, fill_exner
 from .rain import FROM_HEAT, FROM_MOISTURE, RAINS, layer_as_rain

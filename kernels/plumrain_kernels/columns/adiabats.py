@@ -15,7 +15,7 @@ from .._runtime.elementary import log
 from .._runtime.jit import kernel
 from .._runtime.lanes import Lanes, Number, full_like, lesser, where
 from .._runtime.profiles import Profile
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import REFERENCE_PRESSURE
 from ..sounding.adiabats import HIGHEST_PRESSURE, LOWEST_PRESSURE
 from ..thermodynamics import EPSILON, KAPPA, mixing_ratio, virtual_temperature

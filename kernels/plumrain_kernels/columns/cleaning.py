@@ -6,7 +6,7 @@ from typing import Any
 from .._runtime.jit import kernel
 from .._runtime.lanes import Lanes, Mask, any_of, full_like, greater, isnan, lesser, where
 from .._runtime.profiles import Profile, set_lane, width_of
-from .._types import Floats, Integers
+from ..arrays import Floats, Integers
 from ..sounding import cleaning as rules
 from ..sounding.status import (
     HIGHEST_SURFACE,

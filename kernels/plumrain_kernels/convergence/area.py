@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from .._runtime.jit import kernel
 from .._runtime.lanes import Lanes, Mask, any_of, greater, lesser, load, repeat, sqrt, store, where
-from .._types import Floats
+from ..arrays import Floats
 from .state import (
     ALIVE,
     AREA,

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from .._runtime.jit import kernel
 from .._runtime.lanes import Lanes, lesser, load, repeat, store, total, where
-from .._types import Floats
+from ..arrays import Floats
 from .state import (
     ALIVE,
     AREA,

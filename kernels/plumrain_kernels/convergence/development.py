@@ -24,7 +24,7 @@ import numpy as np
 from .._runtime.jit import allocating_kernel, kernel
 from .._runtime.lanes import WIDTH
 from .._runtime.pointers import array_at, codes_at, floats_at, on_stack
-from .._types import Codes, Floats
+from ..arrays import Codes, Floats
 from . import state as row
 from .area import advance_area
 from .corrector import advance_corrector

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.jit import kernel
-from .._types import Floats
+from ..arrays import Floats
 
 #: The last axis of an array of places.
 COLUMN = 0

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._runtime.jit import allocating_kernel, kernel
-from .._types import Floats
+from ..arrays import Floats
 from .interpolation import COLUMN, ROW
 
 #: A parcel's values follow its column and row.

@@ -14,7 +14,7 @@ import math
 
 from .._runtime.jit import kernel
 from .._runtime.lanes import Lanes, greater, lesser, load, sqrt, where
-from .._types import Floats
+from ..arrays import Floats
 
 #: The rows of the input. The amplitude is 2K, cyclonic if positive; the vorticity is relative.
 PARCEL = ("coriolis", "friction", "period", "amplitude", "divergence", "vorticity")

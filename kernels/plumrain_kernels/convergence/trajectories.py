@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.jit import allocating_kernel, kernel
-from .._types import Floats
+from ..arrays import Floats
 from .interpolation import COLUMN, ROW, interpolate, locate
 
 # The last axis of an array of parcels: `COLUMN`, `ROW`, and then the wind.

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from .._runtime.jit import kernel
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import DRY_HEAT_CAPACITY, LATENT_HEAT
 from .column import HEATING, MOISTENING, Column, CumulusStatus, Workspace
 from .environment import prepare, saturated_air

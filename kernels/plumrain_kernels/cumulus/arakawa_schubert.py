@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .._runtime.jit import kernel
 from .._runtime.lanes import WIDTH, load, repeat, store
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import DRY_HEAT_CAPACITY
 from . import clouds, interactions, profiles
 from .column import Column, CumulusStatus, Workspace, fill

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.jit import allocating_kernel, kernel
-from .._types import Codes, Floats
+from ..arrays import Codes, Floats
 from ..constants import GRAVITY
 from .adjustment import AdjustmentSettings, adjustment
 from .arakawa_schubert import arakawa_schubert, settings_from

@@ -2,7 +2,7 @@
 
 from .._runtime.jit import kernel
 from .._runtime.lanes import WIDTH, load, repeat, store, where
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import LATENT_HEAT
 from .column import Workspace
 from .environment import mixed_layer_mass

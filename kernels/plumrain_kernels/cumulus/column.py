@@ -8,7 +8,7 @@ import numpy as np
 from .._runtime.jit import allocating_kernel, kernel
 from .._runtime.lanes import WIDTH
 from .._runtime.pointers import floats_at, to_line
-from .._types import Floats, Integers
+from ..arrays import Floats, Integers
 from .rows import AIR_ROWS, INDEX_ROWS, PLANES, SQUARES, TYPE_ROWS
 
 #: The rows of a scheme's output, in SI. Kuo's scheme and the adjustment fill only the first two.

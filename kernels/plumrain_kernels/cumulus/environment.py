@@ -3,7 +3,7 @@
 import math
 
 from .._runtime.jit import kernel
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import DRY_GAS_CONSTANT, DRY_HEAT_CAPACITY, GRAVITY, LATENT_HEAT
 from ..thermodynamics import EPSILON, saturation_pressure, saturation_rate
 from .column import OUTPUTS, Column, fill

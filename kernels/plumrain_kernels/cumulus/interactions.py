@@ -9,7 +9,7 @@ F is in W/kg and K in J m²/kg². Both are taken at fixed entrainment rates and 
 
 from .._runtime.jit import kernel
 from .._runtime.lanes import WIDTH, load, repeat, store
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import DRY_HEAT_CAPACITY, GRAVITY, LATENT_HEAT
 from .column import Column, Workspace
 from .environment import mixed_layer_mass, mixed_layer_mean, saturation

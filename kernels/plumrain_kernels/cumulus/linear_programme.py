@@ -11,7 +11,7 @@ import math
 
 from .._runtime.jit import kernel
 from .._runtime.lanes import WIDTH, load, store
-from .._types import Floats, Integers
+from ..arrays import Floats, Integers
 from .column import Workspace
 from .rows import (
     BASE_MASS_FLUX,

@@ -4,7 +4,7 @@ import math
 
 from .._runtime.jit import kernel
 from .._runtime.lanes import WIDTH, load, repeat, total
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import DRY_HEAT_CAPACITY, LATENT_HEAT
 from .column import HEATING, MOISTENING, OUTPUTS, Workspace, fill
 from .environment import mixed_layer_mass

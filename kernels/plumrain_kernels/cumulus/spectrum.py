@@ -7,7 +7,7 @@ import numpy as np
 
 from .._runtime.jit import kernel
 from .._runtime.lanes import WIDTH, Lanes, load, repeat, store, where
-from .._types import Floats
+from ..arrays import Floats
 from .column import TRIAL_COUNT, Workspace
 from .environment import HIGHEST_CLOUD_TOP
 from .rows import (

@@ -1,7 +1,7 @@
 """Run the hail kernels over many cases."""
 
 from .._runtime.jit import kernel
-from .._types import Codes, Floats, Integers
+from ..arrays import Codes, Floats, Integers
 from ..sounding.adiabats import Adiabats
 from ..sounding.batch import put
 from .calibration import Calibration

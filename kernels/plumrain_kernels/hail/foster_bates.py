@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from .._runtime.jit import kernel
 from .._runtime.lanes import Number, greater, sqrt, where
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import DRY_GAS_CONSTANT, GRAVITY
 from ..sounding.adiabats import Adiabats, moist_temperature, pressure_at_temperature
 from ..sounding.parcel import Parcel, ascend, ascent_status, mixed_parcel

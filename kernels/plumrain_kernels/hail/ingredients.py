@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .._runtime.jit import kernel
 from .._runtime.lanes import Number, greater, isnan, lesser, where
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import ZERO_CELSIUS
 from ..sounding.adiabats import Adiabats, moist_temperature
 from ..sounding.parcel import (

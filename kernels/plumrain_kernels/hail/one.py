@@ -4,7 +4,7 @@ import math
 from typing import TypeAlias
 
 from .._runtime.jit import kernel
-from .._types import Floats
+from ..arrays import Floats
 from ..sounding.adiabats import Adiabats
 from ..sounding.batch import put
 from ..sounding.status import ELEVATED, OK, profile_status

@@ -8,7 +8,7 @@ from .._runtime.lanes import full_like
 from .._runtime.pointers import address_of, array_at, integers_at, on_stack
 from .._runtime.profiles import get_lane, profile_at, set_lane, width_of
 from .._runtime.vectors import LINE_BYTES
-from .._types import Floats, Integers
+from ..arrays import Floats, Integers
 from ..columns.adiabats import AdiabatSeries
 from ..columns.block import Outputs, columns_in, has_room, write_results
 from ..columns.cleaning import load_grid, load_soundings, mark_missing_surface

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.jit import allocating_kernel, summing_kernel
-from .._types import Floats, Integers
+from ..arrays import Floats, Integers
 from .polynomial import (
     BLOCK,
     CONSTANT,

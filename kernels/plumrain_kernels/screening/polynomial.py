@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.jit import allocating_kernel, kernel
-from .._types import Floats, Integers
+from ..arrays import Floats, Integers
 
 #: Cases expanded at a time. They lie along a block's last axis, so that every inner loop vectorises.
 BLOCK = 256

@@ -21,7 +21,7 @@ import math
 import numpy as np
 
 from .._runtime.jit import allocating_kernel, kernel
-from .._types import Floats, Integers
+from ..arrays import Floats, Integers
 from .polynomial import CONSTANT
 
 #: A term with less than this share of its SS unexplained is a linear combination of the chosen ones.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.jit import kernel
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import REFERENCE_PRESSURE
 from ..thermodynamics import KAPPA, mixing_ratio, pseudoadiabat_slope, virtual_temperature
 

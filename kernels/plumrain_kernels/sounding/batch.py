@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .._runtime.jit import kernel
 from .._runtime.lanes import Number
-from .._types import Codes, Floats, Integers
+from ..arrays import Codes, Floats, Integers
 from .adiabats import Adiabats
 from .parcel import (
     MIXED_LAYER,

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._runtime.jit import allocating_kernel, kernel
 from .._runtime.lanes import Mask, Number, greater, isnan, lesser, where
-from .._types import Floats, Integers
+from ..arrays import Floats, Integers
 from ..constants import DRY_GAS_CONSTANT, GRAVITY
 from ..thermodynamics import mixing_ratio, virtual_temperature
 from .status import WIDEST_GAP

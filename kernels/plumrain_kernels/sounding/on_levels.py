@@ -3,7 +3,7 @@
 import math
 
 from .._runtime.jit import kernel
-from .._types import Floats, Integers
+from ..arrays import Floats, Integers
 
 #: Pressures this close (Pa) are the same level.
 _SAME = 0.01

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._runtime.jit import kernel
 from .._runtime.lanes import Number, isnan, lesser, where
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import DRY_GAS_CONSTANT
 from ..thermodynamics import condensation_level, mixing_ratio, virtual_temperature
 from .adiabats import (

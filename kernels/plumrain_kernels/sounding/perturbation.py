@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from .._runtime.jit import kernel
-from .._types import Floats, Integers
+from ..arrays import Floats, Integers
 from ..thermodynamics import mixing_ratio
 
 #: A low-level change fades out over this depth (Pa), and a change of lapse rate ends at this height (m).

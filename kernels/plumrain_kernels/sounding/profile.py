@@ -3,7 +3,7 @@
 import math
 
 from .._runtime.jit import kernel
-from .._types import Floats
+from ..arrays import Floats
 
 #: The lowest wind stands for the surface's if it is no higher above the ground than this (m).
 HIGHEST_SURFACE_WIND = 500.0

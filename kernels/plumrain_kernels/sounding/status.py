@@ -3,7 +3,7 @@
 import enum
 
 from .._runtime.jit import kernel
-from .._types import Floats
+from ..arrays import Floats
 from .adiabats import HIGHEST_PRESSURE
 
 #: A thicker layer (Pa) with no level in it, in the lower troposphere, leaves too much unknown.

@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from .._runtime.jit import allocating_kernel, kernel
-from .._types import Bytes, Floats, Integers
+from ..arrays import Bytes, Floats, Integers
 from .calendar import epoch_seconds
 from .characters import (
     CAPITAL_A,

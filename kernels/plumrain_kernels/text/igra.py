@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.jit import allocating_kernel, kernel
-from .._types import Bytes, Floats, Integers
+from ..arrays import Bytes, Floats, Integers
 from ..constants import ZERO_CELSIUS
 from ..thermodynamics import dewpoint, saturation_pressure
 from .calendar import epoch_seconds

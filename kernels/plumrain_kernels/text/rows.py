@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.jit import kernel
-from .._types import Bytes, Floats, Integers
+from ..arrays import Bytes, Floats, Integers
 from .characters import MINUS, POINT, ZERO
 
 #: In place of a column's decimals: its cells are whole numbers, or are indices into the `Words`.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.jit import allocating_kernel, kernel
-from .._types import Floats, Integers
+from ..arrays import Floats, Integers
 from ..constants import DEGREE
 from ..sphere import east_of
 from .layout import CHANGE_SIZE, DAY_OF_YEAR, DAYS_IN_YEAR, LAT, LON, NORTH, WEST

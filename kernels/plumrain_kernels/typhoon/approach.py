@@ -3,7 +3,7 @@
 import math
 
 from .._runtime.jit import kernel
-from .._types import Floats
+from ..arrays import Floats
 from ..sphere import displacement, distance, east_of
 from .motion import LONGEST_GAP
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.jit import kernel
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import DEGREE
 from ..sphere import displacement, distance
 from .approach import RELATIVE_EAST, RELATIVE_NORTH

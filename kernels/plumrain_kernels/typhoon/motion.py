@@ -7,7 +7,7 @@ A track is four arrays of one length: `time` (s, rising), `lat` and `lon` (degre
 import math
 
 from .._runtime.jit import kernel
-from .._types import Codes, Floats, Integers
+from ..arrays import Codes, Floats, Integers
 from ..constants import HOUR
 from ..sphere import displacement, distance, east_of, wrap_longitude
 from .layout import (

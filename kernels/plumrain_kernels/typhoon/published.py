@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from .._runtime.jit import kernel
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import DEGREE, HOUR, KNOT
 from .approach import CLOSEST_DISTANCE, CLOSEST_TIME
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.jit import allocating_kernel, kernel
-from .._types import Flags, Floats
+from ..arrays import Flags, Floats
 from ..constants import KNOT
 from ..screening.polynomial import Terms, evaluate, evaluate_one
 from ..sphere import displace, east_of

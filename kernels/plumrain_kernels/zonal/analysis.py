@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._runtime.jit import allocating_kernel, kernel
-from .._types import Floats
+from ..arrays import Floats
 
 #: Barnes's weight is taken as zero beyond this r²/R², a little before the exponential underflows.
 _BARNES_REACH = 600

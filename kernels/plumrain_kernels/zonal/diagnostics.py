@@ -7,7 +7,7 @@ kg/kg and heights in m. NaN gives NaN.
 from .._runtime.elementary import exp
 from .._runtime.jit import kernel
 from .._runtime.lanes import greater
-from .._types import Floats
+from ..arrays import Floats
 from ..constants import DRY_GAS_CONSTANT, GRAVITY
 from ..thermodynamics import (
     equivalent_potential_temperature,

@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 from .._runtime.jit import allocating_kernel, kernel
 from .._runtime.lanes import WIDTH, load, repeat, store, total, where
 from .._runtime.pointers import address_of, array_at, floats_at, prefetch, to_line
-from .._types import Floats, Integers
+from ..arrays import Floats, Integers
 
 # The last axis of `Nests.shapes`. Rows and columns count from 0, and the orders are numbers of polynomials.
 FIRST_ROW = 0
@@ -32,7 +32,7 @@ ROW_ORDERS = 2
 FIRST_COLUMN = 3
 COLUMNS = 4
 COLUMN_ORDERS = 5
-_SHAPE_SIZE = 6
+SHAPE_SIZE = 6
 
 #: A product is worked out in tiles of this size. Matrices are padded to whole tiles.
 _TILE_ROWS = 4
@@ -65,7 +65,7 @@ def nests_from(corners: Sequence[tuple[int, int]], bases: Sequence[tuple[Floats,
     bases
         Each nest's orthogonal polynomials down its rows and across its columns, both by (order, point).
     """
-    shapes = np.empty((len(bases), _SHAPE_SIZE), np.int64)
+    shapes = np.empty((len(bases), SHAPE_SIZE), np.int64)
     for shape, corner, (row_basis, column_basis) in zip(shapes, corners, bases, strict=True):
         shape[[FIRST_ROW, FIRST_COLUMN]] = corner
         shape[[ROW_ORDERS, ROWS]] = row_basis.shape

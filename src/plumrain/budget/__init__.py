@@ -1,19 +1,23 @@
 """Heat and moisture budgets of a sounding array, or of a box in a gridded analysis."""
 
-from plumrain_kernels.budget import BudgetStatus
+from typing import TYPE_CHECKING
 
-from ._arrays import gather, in_box
-from ._diagnose import diagnose, from_means
-from ._ensemble import InstrumentErrors
-from ._gauges import calibrate, with_gauges
+from .._core.method import Jobs, Method, lazy_api
 
-__all__ = [
-    "BudgetStatus",
-    "InstrumentErrors",
-    "calibrate",
-    "diagnose",
-    "from_means",
-    "gather",
-    "in_box",
-    "with_gauges",
-]
+if TYPE_CHECKING:
+    from ._api import *  # noqa: F403
+else:
+    __getattr__, __dir__ = lazy_api(__name__)
+
+METHOD = Method(
+    __name__,
+    command="_command:budget",
+    archives={"budget": Jobs("_job:SoundingBudget", for_grid="_job:GridBudget")},
+    sweep="_sweep:adapter",
+    text_choices=("station", "stations", "month", "encoding"),
+    list_options=("--gauges",),
+    samples="samples",
+    demo="_demo:section",
+    c_interface="_c",
+    compile_s=6,
+)

@@ -7,18 +7,19 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.budget.planes import FEWEST_STATIONS, FIELDS
 from plumrain_kernels.sounding.adiabats import HIGHEST_PRESSURE
 from plumrain_kernels.sounding.on_levels import on_levels
 
-from .._holdings import levels_with
-from .._lazy import is_lazy
-from .._results import describe
+from .._core.inventory import levels_with
+from .._core.lazy import is_lazy
+from .._core.results import describe
 from ..errors import InputError
 from ..io import Soundings
-from ..io._grid.humidity import specific_humidity
-from ..io._sources import Paths
+from ..io.grid.humidity import specific_humidity
+from ..io.held import as_dataset
+from ..io.sources import Paths
 from . import _grouping, _sources
 from ._columns import SAME_PRESSURE
 from ._places import centroid, inside, offsets
@@ -199,7 +200,7 @@ def gather(
 def as_array(source: ArraySource) -> xr.Dataset:
     """Take an array or its netCDF file, or else gather one from soundings."""
     if isinstance(source, xr.Dataset) or _sources.is_saved_array(source):
-        return _sources.as_dataset(source, "the array")
+        return as_dataset(source, "the array")
     return gather(source)
 
 

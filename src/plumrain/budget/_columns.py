@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Flags, Floats
+from plumrain_kernels.arrays import Flags, Floats
 from plumrain_kernels.budget.frame import (
     NO_CORRECTION,
     RISING_CORRECTION,
@@ -15,7 +15,7 @@ from plumrain_kernels.budget.frame import (
     fill_exner,
 )
 
-from .._inputs import PRESSURE, check_pascals, in_unit
+from .._core.inputs import PRESSURE, check_pascals, in_unit
 from ..errors import InputError
 
 #: The lowest level with data may be this far (Pa) above the ground.

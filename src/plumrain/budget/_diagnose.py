@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from plumrain_kernels._types import Flags, Floats
+from plumrain_kernels.arrays import Flags, Floats
 from plumrain_kernels.budget import BudgetStatus, Frame
 from plumrain_kernels.budget.kinematics import Kinematics, fill_kinematics
 from plumrain_kernels.budget.planes import D_DX, D_DY, MEAN, Q, T, U, V
 
-from .._files import PathLike
-from .._inputs import HUMIDITY, SURFACE_PRESSURE, TEMPERATURE, for_cases, in_unit
-from .._lazy import blank, by_windows, is_lazy
-from .._notices import collecting
-from .._results import labelled
+from .._core.files import PathLike
+from .._core.inputs import HUMIDITY, SURFACE_PRESSURE, TEMPERATURE, for_cases, in_unit
+from .._core.lazy import blank, by_windows, is_lazy
+from .._core.notices import collecting
+from .._core.results import labelled
 from . import _ensemble
 from ._arrays import ArraySource, as_array
 from ._columns import NEAR_GROUND, Correction, find_frame, ordered

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.budget.ensemble import SPREADS, Differences, Ensemble, run_members
 from plumrain_kernels.budget.planes import COEFFICIENTS, FIELDS, Q, T, U, V
 from plumrain_kernels.budget.rain import FROM_HEAT, FROM_MOISTURE, RAINS

@@ -7,21 +7,22 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.budget.planes import FEWEST_STATIONS
 
-from .._files import PathLike
-from .._inputs import in_unit
-from .._kinds import require_result
-from .._notices import warn
-from .._results import describe
+from .._core.files import PathLike
+from .._core.inputs import in_unit
+from .._core.kinds import require_result
+from .._core.notices import warn
+from .._core.results import describe
 from ..errors import InputError
-from ..io._rain import without_codes
-from ..io._sources import Paths
+from ..io.held import as_dataset
+from ..io.rain import without_codes
+from ..io.sources import Paths
 from ._arrays import ArraySource, as_array
 from ._diagnose import diagnose
 from ._labels import LABELS
-from ._sources import as_dataset, as_gauges
+from ._sources import as_gauges
 
 #: The values of b (1/degree²) that a calibration tries.
 _WEIGHTS = np.array([0, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1, 2])

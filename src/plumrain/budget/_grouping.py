@@ -7,13 +7,13 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Floats, Integers
+from plumrain_kernels.arrays import Floats, Integers
 from plumrain_kernels.budget.planes import FEWEST_STATIONS
 from plumrain_kernels.constants import HOUR
 
-from .._notices import warn
+from .._core.notices import warn
 from ..errors import InputError
-from ..io._stations import station_key
+from ..io.stations import station_key
 from ._places import centroid, offsets
 
 #: A longer pause (s) between dropsondes than this ends a circle, and one longer than this ends the flight.

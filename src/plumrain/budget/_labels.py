@@ -2,7 +2,7 @@
 
 from plumrain_kernels.budget import BudgetStatus
 
-from .._results import describe, describe_status
+from .._core.results import describe, describe_status
 
 _HEAT = "K day-1"
 _RAIN = "mm day-1"

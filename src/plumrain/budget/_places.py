@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from plumrain_kernels._types import Flags, Floats
+from plumrain_kernels.arrays import Flags, Floats
 from plumrain_kernels.constants import EARTH_RADIUS
 
-from .._longitudes import east_of
+from .._core.longitudes import east_of
 from ..errors import InputError
 
 #: A box is widened by this much (degrees), since grids keep their positions as float32.

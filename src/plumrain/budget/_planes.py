@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Codes, Floats
+from plumrain_kernels.arrays import Codes, Floats
 from plumrain_kernels.budget.planes import (
     COEFFICIENTS,
     FEWEST_STATIONS,
@@ -18,8 +18,8 @@ from plumrain_kernels.budget.planes import (
 from plumrain_kernels.constants import DEGREE, EARTH_RADIUS
 from plumrain_kernels.threads import for_each_chunk
 
-from .._inputs import HUMIDITY, SURFACE_PRESSURE, TEMPERATURE, WIND, in_unit
-from .._notices import warn
+from .._core.inputs import HUMIDITY, SURFACE_PRESSURE, TEMPERATURE, WIND, in_unit
+from .._core.notices import warn
 from ..errors import InputError
 from ._arrays import check_size
 from ._columns import SAME_PRESSURE, ordered

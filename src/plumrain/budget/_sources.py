@@ -1,9 +1,7 @@
 """Take soundings, grids, means and gauges in the form that the user holds them."""
 
-import contextlib
 import os
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,32 +11,17 @@ import xarray as xr
 
 from .. import io
 from ..errors import InputError
-from ..io._grid.read import holds_grid
+from ..io.grid.read import holds_grid
+from ..io.held import as_dataset, paths_in, read_table
 
 
-def _as_paths(source: Any) -> list[Path] | None:
-    """List one path or several; give None for anything else."""
-    if isinstance(source, str | os.PathLike):
-        return [Path(source)]
-    if isinstance(source, list | tuple | Iterator):
-        items = list(source)
-        if all(isinstance(item, str | os.PathLike) for item in items):
-            return [Path(item) for item in items]
-    return None
-
-
-@contextlib.contextmanager
-def _as_files(source: Any) -> Iterator[list[Path] | None]:
-    """Do as `_as_paths`, but write a DataFrame as CSV, so that a reader takes it by the rules for files."""
-    if not isinstance(source, pd.DataFrame):
-        yield _as_paths(source)
-        return
-    if isinstance(source.index, pd.DatetimeIndex) and source.index.name is None:
-        source = source.rename_axis("time")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "DataFrame")
-        source.to_csv(path, index=any(source.index.names))
-        yield [path]
+def _read(reader: Callable[..., Any], source: Any, refusal: str, **options: Any) -> Any:
+    """Read files or a table, and refuse anything else."""
+    if isinstance(source, pd.DataFrame):
+        return read_table(reader, source, **options)
+    if (paths := paths_in(source)) is None:
+        raise InputError(refusal)
+    return reader(paths, **options)
 
 
 def _as_stations(stations: Any) -> pd.DataFrame | None:
@@ -46,10 +29,8 @@ def _as_stations(stations: Any) -> pd.DataFrame | None:
         return None
     if isinstance(stations, pd.DataFrame) and {"lat", "lon"} <= set(stations) and "station" not in stations:
         return stations  # as from io.read_stations
-    with _as_files(stations) as paths:
-        if paths is None:
-            raise InputError(f"stations is a {type(stations).__name__}; give a table of station, lat and lon")
-        return io.read_stations(paths)
+    refusal = f"stations is a {type(stations).__name__}; give a table of station, lat and lon"
+    return _read(io.read_stations, stations, refusal)
 
 
 def as_soundings(source: Any, stations: Any = None) -> io.Soundings:
@@ -58,15 +39,13 @@ def as_soundings(source: Any, stations: Any = None) -> io.Soundings:
         if stations is not None:
             raise InputError("these soundings are already read; give the stations to io.read_soundings")
         return source
-    with _as_files(source) as paths:
-        if paths is None:
-            raise InputError(
-                f"the soundings are a {type(source).__name__}; give their files, a table with a row for each "
-                "level, or what io.read_soundings gives. For a grid, use budget.in_box"
-            )
-        if holds_grid(paths):
-            raise InputError(f"{paths[0]} holds a grid; take an array from it with budget.in_box")
-        soundings = io.read_soundings(paths, stations=_as_stations(stations))
+    if (paths := paths_in(source)) and holds_grid(paths):
+        raise InputError(f"{paths[0]} holds a grid; take an array from it with budget.in_box")
+    refusal = (
+        f"the soundings are a {type(source).__name__}; give their files, a table with a row for each "
+        "level, or what io.read_soundings gives. For a grid, use budget.in_box"
+    )
+    soundings = _read(io.read_soundings, paths or source, refusal, stations=_as_stations(stations))
     if stations is None and np.isnan(soundings.lat + soundings.lon).all():
         raise InputError("the soundings have no position; give a table of them as budget.gather's stations")
     return soundings
@@ -76,8 +55,7 @@ def as_grid(source: Any) -> xr.Dataset:
     """Read a grid from its files, or take a Dataset."""
     if isinstance(source, xr.Dataset):
         return source
-    paths = _as_paths(source)
-    if paths is None:
+    if (paths := paths_in(source)) is None:
         raise InputError(
             f"the grid is a {type(source).__name__}; give its files, or what io.read_grid gives. "
             "For soundings in a box, use budget.gather"
@@ -94,18 +72,6 @@ def is_saved_array(source: Any) -> bool:
             return {"time", "station", "pressure"} <= set(saved.dims)
     except (OSError, ValueError):
         return False
-
-
-def as_dataset(source: Any, name: str) -> xr.Dataset:
-    """Load a netCDF file as it is, or take a Dataset."""
-    if isinstance(source, xr.Dataset):
-        return source
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"{name} must be a Dataset or a netCDF file, and not a {type(source).__name__}")
-    try:
-        return xr.load_dataset(source, engine="netcdf4")
-    except (OSError, ValueError) as error:
-        raise InputError(f"{name} cannot be read from {source} as netCDF: {error}") from error
 
 
 def as_means(source: Any) -> xr.Dataset:
@@ -137,12 +103,13 @@ def as_gauges(source: Any, utc_offset_h: float | None) -> xr.DataArray:
         if utc_offset_h is not None:
             raise InputError("utc_offset_h is for files and tables; a DataArray's times are taken as UTC")
         return source
-    with _as_files(source.to_frame("rain_mm") if isinstance(source, pd.Series) else source) as paths:
-        if paths is None:
-            raise InputError(
-                f"the gauges are a {type(source).__name__}; give their files, a table, or a DataArray by "
-                "time as from io.read_gauges"
-            )
-        if utc_offset_h is None:
-            raise InputError("give utc_offset_h, the hours by which the gauges' clock is ahead of UTC")
-        return io.read_gauges(paths, utc_offset_h=utc_offset_h)
+    source = source.to_frame("rain_mm") if isinstance(source, pd.Series) else source
+    readable = source if isinstance(source, pd.DataFrame) else paths_in(source)
+    if readable is None:
+        raise InputError(
+            f"the gauges are a {type(source).__name__}; give their files, a table, or a DataArray by "
+            "time as from io.read_gauges"
+        )
+    if utc_offset_h is None:
+        raise InputError("give utc_offset_h, the hours by which the gauges' clock is ahead of UTC")
+    return io.read_gauges(readable, utc_offset_h=utc_offset_h)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Flags, Floats, Integers
+from plumrain_kernels.arrays import Flags, Floats, Integers
 from plumrain_kernels.budget import Frame
 from plumrain_kernels.constants import HOUR
 

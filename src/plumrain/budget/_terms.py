@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Codes, Floats
+from plumrain_kernels.arrays import Codes, Floats
 from plumrain_kernels.budget import MEANS, TERMS, BudgetStatus, Frame, budget_terms
 from plumrain_kernels.budget.frame import NO_CORRECTION
 from plumrain_kernels.budget.rain import FROM_HEAT, FROM_MOISTURE, Sources, surface_rain
 from plumrain_kernels.budget.terms import Q2_PER_MOISTENING
 from plumrain_kernels.constants import DAY
 
-from .._inputs import HEAT_FLUX, for_cases, in_unit
-from .._results import labelled
+from .._core.inputs import HEAT_FLUX, for_cases, in_unit
+from .._core.results import labelled
 from ._columns import CORRECTIONS
 from ._labels import LABELS
 from ._stencils import Stencil, Times, storage_stencil

@@ -11,15 +11,14 @@ import xarray as xr
 
 from plumrain_kernels import threads
 
-from .._files import PathLike, whole_netcdf
-from ..io._problems import Log, OnProblem
-from ..io._sources import Paths, each_file, listed
-from ._checkpoint import Checkpoint
-from ._jobs import job_for
-from ._jobs.job import Job
+from .._core.files import PathLike, whole_netcdf
+from ..io.problems import Log, OnProblem
+from ..io.sources import Paths, each_file, listed
 from ._netcdf import band_dim, joined_attributes, write_parts
 from ._part import Reading
-from ._workers import Piece, Progress, completed
+from .checkpoint import Checkpoint
+from .job import Job, job_for
+from .workers import Piece, Progress, completed
 
 #: Progress is told in this many steps.
 _STEPS = 10_000
@@ -139,8 +138,7 @@ def archive(
     Parameters
     ----------
     method
-        ``"hail"``, ``"indices"``, ``"typhoon-hindcast"``, ``"typhoon-rain"``, ``"cumulus"``, ``"budget"``,
-        ``"convergence"`` or ``"zonal"``.
+        A name from the table in ``docs/bulk.md``. An unknown one gets an error that lists them.
     inputs
         What the method's reader takes. A bad file or case is a problem, and the rest go on.
     checkpoint, resume

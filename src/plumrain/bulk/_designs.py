@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 
-from .._notices import warn
+from .._core.notices import warn
 from ..errors import InputError
-from ._subjects.subject import Parameter
+from .adapter import Parameter
 
 DESIGNS = ("grid", "lhs", "sobol", "saltelli")
 MOST_MEMBERS, _USUAL_MEMBERS = 100_000_000, 1024

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._model_file import plain
-from ..io._problems import Findings, Problem
+from .._core.model_file import plain
+from ..io.problems import Findings, Problem
 
 #: A "copy" is checked, and the caller's to keep. A "view" is checked, but read-only and holds the file open.
 #: A "glance" is a view that is not checked, so that only what is looked at is read.

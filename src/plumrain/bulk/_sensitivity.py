@@ -6,11 +6,11 @@ from statistics import NormalDist
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 
-from .._kinds import require
-from .._notices import warn
-from .._results import describe, labelled
+from .._core.kinds import require
+from .._core.notices import warn
+from .._core.results import describe, labelled
 from ..errors import InputError
 from ._designs import MATRICES
 

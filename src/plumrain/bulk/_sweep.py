@@ -9,18 +9,17 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 
-from .._files import PathLike
-from .._notices import collecting
-from .._results import describe, labelled
+from .._core.files import PathLike
+from .._core.notices import collecting
+from .._core.results import describe, labelled
 from ..errors import InputError
-from ..io._problems import Log, OnProblem
-from ._checkpoint import Checkpoint
+from ..io.problems import Log, OnProblem
 from ._designs import MATRICES, Design, checked_span, on_grid
-from ._subjects import Function, subject_for
-from ._subjects.subject import Subject, Values
-from ._workers import Piece, Progress, completed
+from .adapter import FunctionAdapter, SweepAdapter, Values, adapter_for
+from .checkpoint import Checkpoint
+from .workers import Piece, Progress, completed
 
 #: A sweep's result is held in memory.
 MOST_BYTES = 2**33
@@ -30,22 +29,22 @@ def parameters(
     method: str, source: Any = None, /, *, on_problem: OnProblem | None = None, **choices: Any
 ) -> pd.DataFrame:
     """List what `sweep` can vary for this method and input: meaning, unit, default and limits, by name."""
-    known = subject_for(method, source, choices, on_problem).parameters
+    known = adapter_for(method, source, choices, on_problem).parameters
     return pd.DataFrame(known.values(), pd.Index(list(known), name="name"))
 
 
-def _run(subject: Subject, fixed: Values, varied: dict[str, Floats]) -> xr.Dataset:
+def _run(adapter: SweepAdapter, fixed: Values, varied: dict[str, Floats]) -> xr.Dataset:
     """Run some members, with one call for each distinct value of what the kernels must share."""
     count, shared = (
         len(next(iter(varied.values()))),
-        [name for name in varied if subject.parameters[name].shared],
+        [name for name in varied if adapter.parameters[name].shared],
     )
     if not shared:
-        return subject.run(fixed | varied, count)
+        return adapter.run(fixed | varied, count)
     distinct, group = np.unique([varied[name] for name in shared], axis=1, return_inverse=True)
     groups = np.split(order := np.argsort(group, kind="stable"), np.bincount(group).cumsum()[:-1])
     found = [
-        subject.run(
+        adapter.run(
             fixed
             | {name: own[members] for name, own in varied.items()}
             | dict(zip(shared, values, strict=True)),
@@ -56,9 +55,9 @@ def _run(subject: Subject, fixed: Values, varied: dict[str, Floats]) -> xr.Datas
     return xr.concat(found, "member", coords="minimal", compat="override").isel(member=np.argsort(order))
 
 
-def _work(subject: Subject, fixed: Values, payload: Any, log: Log) -> dict[str, xr.Dataset]:
+def _work(adapter: SweepAdapter, fixed: Values, payload: Any, log: Log) -> dict[str, xr.Dataset]:
     points, span = payload
-    return {"result": _run(subject, fixed, points if span is None else on_grid(points, *span))}
+    return {"result": _run(adapter, fixed, points if span is None else on_grid(points, *span))}
 
 
 def _pieces(design: Design, points: dict[str, Floats], block: int) -> Iterator[Piece]:
@@ -73,26 +72,26 @@ def _pieces(design: Design, points: dict[str, Floats], block: int) -> Iterator[P
         yield Piece(f"member {start:,}", payload)
 
 
-def _fixed(subject: Subject, design: Design, settings: Values) -> Values:
-    if foreign := design.spans.keys() - subject.parameters.keys():
-        raise InputError(f"there is no parameter {min(foreign)}; there are {', '.join(subject.parameters)}")
+def _fixed(adapter: SweepAdapter, design: Design, settings: Values) -> Values:
+    if foreign := design.spans.keys() - adapter.parameters.keys():
+        raise InputError(f"there is no parameter {min(foreign)}; there are {', '.join(adapter.parameters)}")
     if both := design.spans.keys() & settings.keys():
         raise InputError(f"{min(both)} is both set and varied")
     highest = {}
     for name, span in design.spans.items():
-        checked_span(name, span, subject.parameters[name])
+        checked_span(name, span, adapter.parameters[name])
         highest[name] = float(np.max(span if isinstance(span, np.ndarray) else span[:2]))
     for name, value in settings.items():
         if not isinstance(value, int | float | np.number):
             raise InputError(f"{name} is {value!r}; it must be one number")
-        checked_span(name, [value], subject.parameters[name])
-    fixed = {name: parameter.default for name, parameter in subject.parameters.items()} | settings
-    fixed |= {name: value for name, value in subject.settle(fixed, highest).items() if fixed[name] is None}
+        checked_span(name, [value], adapter.parameters[name])
+    fixed = {name: parameter.default for name, parameter in adapter.parameters.items()} | settings
+    fixed |= {name: value for name, value in adapter.settle(fixed, highest).items() if fixed[name] is None}
     return {name: value for name, value in fixed.items() if name not in highest}
 
 
 def _as_dataset(
-    subject: Subject, design: Design, points: dict[str, Floats], like: xr.Dataset, found: dict[Any, Any]
+    adapter: SweepAdapter, design: Design, points: dict[str, Floats], like: xr.Dataset, found: dict[Any, Any]
 ) -> xr.Dataset:
     dims, shape = tuple(design.sizes), tuple(design.sizes.values())
     variables = {
@@ -103,7 +102,7 @@ def _as_dataset(
         name: own.variable for name, own in like.coords.items() if name not in points
     }
     for name, values in points.items():
-        label = describe(subject.parameters[name].meaning, subject.parameters[name].unit or None)
+        label = describe(adapter.parameters[name].meaning, adapter.parameters[name].unit or None)
         coordinates[name] = (
             (name, values, label) if design.kind == "grid" else (dims, values.reshape(shape), label)
         )
@@ -134,10 +133,10 @@ def sweep(
     Parameters
     ----------
     method
-        ``"typhoon"``, ``"hail"``, ``"cumulus"``, ``"budget"``, ``"convergence"`` or ``"zonal"``; or your own
+        A name from the table in ``docs/bulk.md``; or your own
         function, which takes an array for each parameter and gives an array, or a mapping of them.
     source
-        The method's input, as files or already read. Typhoon and convergence can do without.
+        The method's input, as files or already read. Some methods can do without.
     vary
         By name, as `parameters` lists them: a `Range` or a tuple like it, or for a grid a list of values.
     design
@@ -157,14 +156,14 @@ def sweep(
         then by the input's cases. The first variable is the main result.
     """
     plan, choices = Design(design, vary, members, seed), dict(settings)
-    subject = (
-        Function(method, [*vary, *settings])
+    adapter = (
+        FunctionAdapter(method, [*vary, *settings])
         if callable(method)
-        else subject_for(method, source, settings, on_problem)
+        else adapter_for(method, source, settings, on_problem)
     )
-    fixed = _fixed(subject, plan, settings)
+    fixed = _fixed(adapter, plan, settings)
     with collecting():  # its warnings come again from the first piece
-        like = _run(subject, fixed, plan.corner())
+        like = _run(adapter, fixed, plan.corner())
     if clash := plan.spans.keys() & like.data_vars.keys():
         raise InputError(f"{min(clash)} is the name of both a parameter and a result")
     if (size := plan.size * sum(values.nbytes for values in like.values())) > MOST_BYTES:
@@ -181,15 +180,15 @@ def sweep(
         "members": plan.sizes,
         "vary": list(plan.spans.items()),
     }
-    marks = described | {"settings": fixed, "input or choice": name if callable(method) else subject}
+    marks = described | {"settings": fixed, "input or choice": name if callable(method) else adapter}
     found = {name: np.empty((plan.size, *values.shape[1:]), values.dtype) for name, values in like.items()}
     kept, start = checkpoint if isinstance(checkpoint, Checkpoint) else Checkpoint(checkpoint, resume), 0
     kept.begin(marks, spool=False)
-    work = functools.partial(_work, subject, fixed)
+    work = functools.partial(_work, adapter, fixed)
     with contextlib.ExitStack() as stack:
         if kept is not checkpoint:
             stack.enter_context(kept)
-        parts = completed(work, _pieces(plan, points, subject.block), kept, workers, scheduler)
+        parts = completed(work, _pieces(plan, points, adapter.block), kept, workers, scheduler)
         for _, part in stack.enter_context(contextlib.closing(parts)):
             block = part.tables["result"]
             for own, values in found.items():
@@ -202,4 +201,4 @@ def sweep(
         for key, value in choices.items()
     }
     described["vary"] = {own: span if isinstance(span, tuple) else None for own, span in plan.spans.items()}
-    return labelled(_as_dataset(subject, plan, points, like, found), {}, **described, settings=record | fixed)
+    return labelled(_as_dataset(adapter, plan, points, like, found), {}, **described, settings=record | fixed)

@@ -1,6 +1,6 @@
 """Write the header again as a Fortran module."""
 
-from ._functions import DECLARATIONS, Declaration, constants
+from .functions import DECLARATIONS, Declaration, constants
 
 _SCALARS = {
     "int": "integer(c_int)",

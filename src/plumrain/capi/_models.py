@@ -5,32 +5,26 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from plumrain_kernels._types import Floats
-from plumrain_kernels.foreign.packing import packed
+from plumrain_kernels.arrays import Floats
 
-from .. import cumulus, hail, typhoon, zonal
-from .._files import PathLike
-from .._model_file import existing_file, kind_of
+from .._core.files import PathLike
+from .._core.model_file import existing_file, kind_of
+from .._methods import declared
 from ..errors import InputError
 
+
+def interfaces() -> list[Any]:
+    """Give each method's module that says what it offers to C."""
+    return [method.load(method.c_interface) for method in declared().values() if method.c_interface]
+
+
 _SHIPPED: dict[str, Callable[[], Any]] = {
-    "wnp": typhoon.load_track_model,
-    "published-track": lambda: typhoon.load_track_model("published"),
-    "shihmen": typhoon.load_rain_model,
-    "sars": hail.load_model,
-    "arakawa-schubert": cumulus.ArakawaSchubert,
-    "published-arakawa-schubert": cumulus.ArakawaSchubert.published,
-    "kuo": cumulus.Kuo,
-    "adjustment": cumulus.Adjustment,
-    "jiangsu": lambda: zonal.kernel_nests(zonal.load_configuration("jiangsu").nests or ()),
+    name: make for one in interfaces() for name, make in one.SHIPPED.items()
+}
+_LOADERS: dict[str, Callable[[Path], Any]] = {
+    kind: load for one in interfaces() for kind, load in one.LOADERS.items()
 }
 NAMES = tuple(_SHIPPED)
-_LOADERS: dict[str, Callable[[Path], Any]] = {
-    "typhoon-track": typhoon.load_track_model,
-    "typhoon-rain": typhoon.load_rain_model,
-    "hail": hail.load_model,
-    "zonal": zonal.load_model,
-}
 
 
 @functools.cache
@@ -47,8 +41,8 @@ def pack(model: Any | PathLike) -> Floats:
     Parameters
     ----------
     model
-        A shipped model's name as in the header, a model file, a fitted model, a convection scheme, or
-        ``Nests``. Of a zone-rain model, C takes the nests.
+        A shipped model's name as in the header, a model file, a model or a scheme, or its
+        ``kernel_form``.
     """
     if isinstance(model, str) and model in _SHIPPED:
         return shipped(model)
@@ -57,7 +51,8 @@ def pack(model: Any | PathLike) -> Floats:
         if (kind := kind_of(path)) not in _LOADERS:
             raise InputError(f"{path}: holds a {kind!r} model, which has no form for C")
         model = _LOADERS[kind](path)
-    try:
-        return packed(getattr(model, "kernel_form", model))
-    except TypeError as error:
-        raise InputError(str(error)) from None
+    form = getattr(model, "kernel_form", model)
+    for interface in interfaces():
+        if packer := interface.entries.PACKERS.get(type(form)):
+            return packer(form)
+    raise InputError(f"a {type(form).__name__} has no form for C")

@@ -9,39 +9,12 @@ from typing import Annotated
 
 import typer
 
+from .._methods import declared
 from .._version import __version__
-from . import (
-    _budget,
-    _capi,
-    _compile,
-    _convergence,
-    _cumulus,
-    _demo,
-    _hail,
-    _indices,
-    _sweep,
-    _typhoon,
-    _zonal,
-)
-from ._options import APP_SETTINGS
+from . import _capi, _compile, _demo, _sweep
+from .options import APP_SETTINGS
 
 __all__ = ["main"]
-
-#: Options that take every word up to the next option, so that a shell's wildcard works after them.
-_LISTS = ("--gauges", "--archive")
-
-app = typer.Typer(**APP_SETTINGS)
-app.add_typer(_typhoon.app, name="typhoon")
-app.add_typer(_convergence.app, name="convergence")
-app.add_typer(_zonal.app, name="zonal")
-app.add_typer(_capi.app, name="capi")
-app.command()(_hail.hail)
-app.command()(_indices.indices)
-app.command()(_cumulus.cumulus)
-app.command()(_budget.budget)
-app.command()(_sweep.sweep)
-app.command()(_demo.demo)
-app.command("compile")(_compile.compile_ahead)
 
 
 def _show_version(asked: bool) -> None:
@@ -50,7 +23,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _plumrain(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
@@ -62,13 +34,31 @@ def _plumrain(
     """
 
 
+def build_app() -> typer.Typer:
+    """Gather each method's command, and those that serve them all."""
+    app = typer.Typer(**APP_SETTINGS)
+    app.callback()(_plumrain)
+    for name, method in declared().items():
+        command = method.load(method.command)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    app.add_typer(_capi.app, name="capi")
+    app.command()(_sweep.sweep)
+    app.command()(_demo.demo)
+    app.command("compile")(_compile.compile_ahead)
+    return app
+
+
 def _spread_lists(words: Sequence[str]) -> list[str]:
-    """Turn ``--gauges a b`` into ``--gauges a --gauges b``."""
+    """Turn ``--option a b`` into ``--option a --option b``, for the options that take a list."""
+    lists = {option for method in declared().values() for option in method.list_options}
     spread: list[str] = []
     option = None
     for word in words:
         if word.startswith("-"):
-            option = name if (name := word.partition("=")[0]) in _LISTS else None
+            option = name if (name := word.partition("=")[0]) in lists else None
         elif option and spread[-1] != option:
             spread.append(option)
         spread.append(word)
@@ -88,4 +78,4 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line on these arguments, or the process's, and exit with its status."""
     if arguments is None:
         _trim_start_up()
-    app(_spread_lists(sys.argv[1:] if arguments is None else arguments), prog_name="plumrain")
+    build_app()(_spread_lists(sys.argv[1:] if arguments is None else arguments), prog_name="plumrain")

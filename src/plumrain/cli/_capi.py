@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from ._options import APP_SETTINGS, pairs_of
-from ._run import progress, running, say_if_cold
+from .._methods import declared, slowest_first
+from .options import APP_SETTINGS, pairs_of
+from .run import progress, running, say_if_cold
 
 app = typer.Typer(help="The interface for C and Fortran.", **APP_SETTINGS)
 
@@ -24,19 +25,20 @@ def build(
     """Build a shared library that needs no Python, with its C header and Fortran module."""
     models = pairs_of(model, "--model", "basin=rain.json")
     with running():
-        from plumrain_kernels._runtime.cache import is_writable
+        from plumrain_kernels.compiling import is_writable
 
         from .. import capi
-        from ..capi._build import check_choices
-        from ..capi._functions import DECLARATIONS
-        from ._output import print_text
+        from ..capi.functions import DECLARATIONS
+        from ..capi.library import check_choices
         from ._processes import side_by_side
+        from .output import print_text
 
         check_choices(models, cpu)
-        say_if_cold()
+        say_if_cold(name for name, method in declared().items() if method.c_interface)
         with progress("Building"):
             if is_writable():  # then other processes can do the compiling
-                list(side_by_side(capi.address, sorted(DECLARATIONS, key=lambda name: "cumulus" not in name)))
+                slowest = next(name for name, method in slowest_first().items() if method.c_interface)
+                list(side_by_side(capi.address, sorted(DECLARATIONS, key=lambda name: slowest not in name)))
             library = capi.build(folder, models=models, cpu=cpu)
         link = f"-L{folder} -Wl,-rpath,{folder.resolve()} -lplumrain"
         print_text(

@@ -7,23 +7,14 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from ._options import Bulk, Json, Out, Plot, Resume, Scheduler, Workers, pairs_of
-from ._run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, progress, running
+from .._core.method import Method
+from .._methods import declared
+from .options import Bulk, Json, Out, Plot, Resume, Scheduler, Workers, pairs_of
+from .run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, progress, running
 
-#: Choices that are text even if they look like numbers.
-_TEXT = (
-    "station",
-    "storm",
-    "time",
-    "at",
-    "start",
-    "end",
-    "month",
-    "model",
-    "rain_model",
-    "stations",
-    "encoding",
-)
+
+def _sweeping() -> dict[str, Method]:
+    return {name: method for name, method in declared().items() if method.sweep}
 
 
 def _span(name: str, text: str) -> Any:
@@ -38,20 +29,15 @@ def _span(name: str, text: str) -> Any:
     )
 
 
-def _value(name: str, text: str) -> Any:
-    if name in _TEXT:
-        return text
+def _value(text: str) -> Any:
     with contextlib.suppress(ValueError):
         numbers = [float(part) for part in text.split(",")]
-        return numbers if name == "box" else float(text)
+        return numbers if len(numbers) > 1 else numbers[0]
     return {"true": True, "false": False}.get(text.lower(), text)
 
 
 def sweep(
-    method: Annotated[
-        Literal["typhoon", "hail", "cumulus", "budget", "convergence", "zonal"],
-        typer.Argument(metavar="METHOD", help="typhoon, hail, cumulus, budget, convergence or zonal."),
-    ],
+    method: Annotated[str, typer.Argument(metavar="METHOD", help=f"One of {', '.join(_sweeping())}.")],
     inputs: Annotated[
         list[Path] | None,
         typer.Argument(metavar="[INPUT]", help="As for the method's own command.", show_default=False),
@@ -94,12 +80,17 @@ def sweep(
 
     It prints the spread of each result; --json and --out give every member.
     """
+    if method not in _sweeping():
+        raise typer.BadParameter(f"{method!r} is not one of {', '.join(_sweeping())}", param_hint="METHOD")
+    text_choices = _sweeping()[method].text_choices
     spans = {
         name.replace("-", "_"): _span(name, text)
         for name, text in pairs_of(vary, "--vary", "lat=20:40:5").items()
     }
     texts = {name.replace("-", "_"): text for name, text in pairs_of(settings, "--set", "lat=25").items()}
-    chosen = {name: _value(name, text) for name, text in texts.items()}
+    chosen: dict[str, Any] = {
+        name: text if name in text_choices else _value(text) for name, text in texts.items()
+    }
     if not (spans or listing):
         raise typer.BadParameter("give at least one --vary; --list shows what can be varied")
     if indices_out and design != "saltelli":
@@ -116,10 +107,10 @@ def sweep(
     }:
         raise typer.BadParameter(f"{min(own)} is not a parameter of a method", param_hint="--set")
     outputs = {"out": (out, DATA_SUFFIXES), "indices_out": (indices_out, DATA_SUFFIXES)}
-    named = [texts.get(name) for name in ("model", "rain_model", "stations")]
+    named = [texts.get(name) for name in text_choices]  # some are files
     with running([*(inputs or ()), *named], plot=(plot, FIGURE_SUFFIXES), **outputs) as run:
         from .. import bulk
-        from ..bulk._checkpoint import Checkpoint
+        from ..bulk.checkpoint import Checkpoint
         from . import _sweep_reports as reports
 
         chosen["on_problem"] = run.on_problem

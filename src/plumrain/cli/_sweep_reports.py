@@ -10,9 +10,8 @@ import pandas as pd
 import xarray as xr
 
 from .. import bulk
-from . import _output as output
-from . import _tables
-from ._archives import print_json
+from . import output, tables
+from .archives import print_json
 
 _ROWS_AT_ONCE = 2**17
 
@@ -25,7 +24,7 @@ def _rows(result: xr.Dataset) -> Iterator[pd.DataFrame]:
         {dim: np.arange(result.sizes[dim]) for dim in ("member",) if dim in result.dims}
     )
     for start in range(0, result.sizes[first], step):
-        table = _tables.rows(result.isel({first: slice(start, start + step)}), wrap=False)
+        table = tables.rows(result.isel({first: slice(start, start + step)}), wrap=False)
         table.attrs["decimals"] = 8  # neighbouring members may differ little
         yield table
 
@@ -76,18 +75,18 @@ def deliver(
     """Print a sweep, and write its indices and its figure."""
     indices = bulk.sensitivity(result, [name] if name else None) if "matrix" in result.dims else None
     if indices is not None and indices_out:
-        output.write(indices_out, indices, lambda: _tables.rows(indices))
+        output.write(indices_out, indices, lambda: tables.rows(indices))
     if as_json:
         print_json(_rows(result))
     else:
         sizes = json.loads(result.attrs["parameters"])["members"]
         output.print_text(f"{np.prod(list(sizes.values())):,} members")
         _print_general(_summary(result))
-        if indices is not None and len(table := _tables.rows(indices.drop_vars("missing_share")).dropna()):
+        if indices is not None and len(table := tables.rows(indices.drop_vars("missing_share")).dropna()):
             output.print_text("\nSobol indices, with 95 % intervals")
             output.print_table(table, dict.fromkeys(table, 3))
     if plot:
-        figure = (
-            _tables.plots().sweep(result, name) if indices is None else _tables.plots().sensitivity(indices)
-        )
+        from ..bulk import plots
+
+        figure = plots.sweep(result, name) if indices is None else plots.sensitivity(indices)
         output.save_figure(plot, figure)

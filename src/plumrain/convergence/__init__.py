@@ -1,24 +1,22 @@
 """Convergence development: a parcel's response to geostrophic vorticity, dynamic trajectories, and rain."""
 
-from plumrain_kernels.convergence import ConvergenceStatus
+from typing import TYPE_CHECKING
 
-from ._closed_forms import comparison, least_collapsing_amplitude, vorticity_from_pressure
-from ._develop import develop, pulse
-from ._field import FieldStatus, field, scores
-from ._polygons import idealised_polygon, polygon
-from ._volume import moisture_volume
+from .._core.method import Jobs, Method, lazy_api
 
-__all__ = [
-    "ConvergenceStatus",
-    "FieldStatus",
-    "comparison",
-    "develop",
-    "field",
-    "idealised_polygon",
-    "least_collapsing_amplitude",
-    "moisture_volume",
-    "polygon",
-    "pulse",
-    "scores",
-    "vorticity_from_pressure",
-]
+if TYPE_CHECKING:
+    from ._api import *  # noqa: F403
+else:
+    __getattr__, __dir__ = lazy_api(__name__)
+
+METHOD = Method(
+    __name__,
+    command="_command:app",
+    archives={"convergence": Jobs("_job:Convergence")},
+    sweep="_sweep:adapter",
+    text_choices=("time", "encoding"),
+    samples="samples",
+    demo="_demo:section",
+    c_interface="_c",
+    compile_s=7,
+)

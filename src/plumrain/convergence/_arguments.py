@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.constants import HOUR
 from plumrain_kernels.convergence.coriolis import coriolis_parameter
 
-from .._inputs import broadcast, in_unit
+from .._core.inputs import broadcast, in_unit
 from ..errors import InputError
 
 #: The longest run (h), and the most steps in it.

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Flags, Floats
+from plumrain_kernels.arrays import Flags, Floats
 from plumrain_kernels.constants import HOUR
 
-from .._inputs import broadcast, in_unit
-from .._results import describe
+from .._core.inputs import broadcast, in_unit
+from .._core.results import describe
 from ._arguments import MOST_HOURS, RULES, broadcast_together, checked, checked_times, coriolis_per_h
 from ._develop import LABELS, pulse
 

@@ -6,13 +6,13 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.convergence import PARCEL, SERIES, SUMMARY, ConvergenceStatus, Run, develop_parcels
 from plumrain_kernels.threads import for_each_chunk
 
-from .._inputs import in_unit
-from .._lazy import by_chunks, is_lazy
-from .._results import describe, describe_status, labelled
+from .._core.inputs import in_unit
+from .._core.lazy import by_chunks, is_lazy
+from .._core.results import describe, describe_status, labelled
 from ..errors import InputError
 from ._arguments import (
     MOST_HOURS,

@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.constants import GRAVITY, HOUR
 from plumrain_kernels.convergence.interpolation import COLUMN, ROW
 from plumrain_kernels.convergence.remap import remap
 from plumrain_kernels.convergence.trajectories import EAST, NORTH, PARCEL_SIZE, U, V, move_mesh
 from plumrain_kernels.threads import map_chunks
 
-from .._kinds import require_result
-from .._lazy import by_windows, is_lazy
-from .._mesh import node_dims
-from .._results import describe, describe_status, labelled
+from .._core.kinds import require_result
+from .._core.lazy import by_windows, is_lazy
+from .._core.mesh import node_dims
+from .._core.results import describe, describe_status, labelled
+from .._core.scores import FEWEST_PAIRS, correlation_from, spread
 from ..errors import InputError
 from ._layer import FRICTION_PER_H, TIME_SLACK, Layer, check_hours, maps_needed, starting_times
 from ._sources import GridSource, as_grid
@@ -246,17 +247,15 @@ def moments(result: xr.Dataset) -> Floats:
 
 def scores_from(sums: Floats) -> xr.Dataset:
     """Give the `scores` from `moments`."""
-    count, found = sums[0, 0], np.full((3, len(_ESTIMATES)), np.nan)
+    count = sums[0, 0]
     means = sums[1:, 1:] / max(count, 1)
     covariance = means - np.outer(sums[0, 1:], sums[0, 1:]) / max(count, 1) ** 2
-    # What is left of a constant's variance is rounding.
-    spread = np.sqrt(np.where(covariance.diagonal() > 1e-12 * means.diagonal(), covariance.diagonal(), 0))
-    if count > 2 and spread[0] > 0:
-        found[0] = covariance[0, 1:] / (spread[0] * np.where(spread[1:] > 0, spread[1:], np.nan))
-        found[1:] = (
-            spread[1:] / spread[0],
-            np.sqrt(np.maximum(means.diagonal()[1:] - 2 * means[0, 1:] + means[0, 0], 0)),
-        )
+    spreads = spread(covariance.diagonal(), means.diagonal())
+    found = np.full((3, len(_ESTIMATES)), np.nan)
+    if count >= FEWEST_PAIRS and spreads[0] > 0:
+        r = correlation_from(covariance[0, 1:], spreads[0], spreads[1:], count)
+        mean_square_error = means.diagonal()[1:] - 2 * means[0, 1:] + means[0, 0]
+        found[:] = r, spreads[1:] / spreads[0], np.sqrt(np.maximum(mean_square_error, 0))
     names = ("r", "spread_ratio", "error_per_h")
     variables: dict[str, Any] = {
         name: ("estimate", values) for name, values in zip(names, found, strict=True)

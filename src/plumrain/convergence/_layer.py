@@ -7,15 +7,15 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Flags, Floats
+from plumrain_kernels.arrays import Flags, Floats
 from plumrain_kernels.constants import DRY_GAS_CONSTANT, GRAVITY, HOUR
 from plumrain_kernels.convergence.trajectories import EAST, NORTH, Flow
 
-from .._holdings import holds, levels_with
-from .._inputs import HUMIDITY, as_time, in_unit
-from .._mesh import Mesh
+from .._core.inputs import HUMIDITY, as_time, in_unit
+from .._core.inventory import holds, levels_with
+from .._core.mesh import Mesh
 from ..errors import InputError
-from ..io._grid.humidity import holds_humidity, specific_humidity
+from ..io.grid.humidity import holds_humidity, specific_humidity
 
 #: Chosen on the first half of the 1996 blizzard's surface maps (1/h).
 FRICTION_PER_H = 0.72

@@ -5,13 +5,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.constants import HOUR
 from plumrain_kernels.convergence.interpolation import COLUMN, ROW
 from plumrain_kernels.convergence.trajectories import EAST, NORTH, PARCEL_SIZE, U, V, step_parcels
 
-from .._inputs import in_unit
-from .._results import describe, labelled
+from .._core.inputs import in_unit
+from .._core.results import describe, labelled
 from ..errors import InputError
 from ._arguments import checked, coriolis_per_h
 from ._develop import LABELS

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.constants import EARTH_RADIUS, GRAVITY, HOUR
 
-from .._inputs import HUMIDITY, WIND, in_unit
-from .._mesh import Mesh
-from .._results import describe, labelled
+from .._core.inputs import HUMIDITY, WIND, in_unit
+from .._core.mesh import Mesh
+from .._core.results import describe, labelled
 from ..errors import InputError
 from ..io import Soundings
-from ..io._grid.humidity import specific_humidity
+from ..io.grid.humidity import specific_humidity
 from ._sources import GridSource, as_grid_or_soundings
 
 MOST_POINTS = 200

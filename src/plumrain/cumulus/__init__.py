@@ -1,18 +1,21 @@
 """Cumulus convection in a column: Arakawa–Schubert, Kuo, and moist convective adjustment."""
 
-from plumrain_kernels.cumulus import CumulusStatus
+from typing import TYPE_CHECKING
 
-from ._convect import convect
-from ._schemes import Adjustment, ArakawaSchubert, Kuo
-from ._semi_prognostic import regrid, scores, semi_prognostic
+from .._core.method import Jobs, Method, lazy_api
 
-__all__ = [
-    "Adjustment",
-    "ArakawaSchubert",
-    "CumulusStatus",
-    "Kuo",
-    "convect",
-    "regrid",
-    "scores",
-    "semi_prognostic",
-]
+if TYPE_CHECKING:
+    from ._api import *  # noqa: F403
+else:
+    __getattr__, __dir__ = lazy_api(__name__)
+
+METHOD = Method(
+    __name__,
+    command="_command:cumulus",
+    archives={"cumulus": Jobs("_job:Cumulus")},
+    sweep="_sweep:adapter",
+    samples="samples",
+    demo="_demo:section",
+    c_interface="_c",
+    compile_s=22,
+)

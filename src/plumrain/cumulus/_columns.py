@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.cumulus import batch
 from plumrain_kernels.cumulus.environment import FEWEST_LEVELS
 from plumrain_kernels.threads import for_each_chunk
 
-from .._inputs import (
+from .._core.inputs import (
     HEAT_FLUX,
     HUMIDITY,
     PRESSURE,

@@ -10,9 +10,9 @@ from plumrain_kernels.constants import DAY, DRY_HEAT_CAPACITY, LATENT_HEAT
 from plumrain_kernels.cumulus import OUTPUTS, CumulusStatus, batch
 from plumrain_kernels.cumulus.column import TENDENCIES
 
-from .._inputs import in_unit
-from .._lazy import by_chunks, is_lazy
-from .._results import describe, describe_status, labelled
+from .._core.inputs import in_unit
+from .._core.lazy import by_chunks, is_lazy
+from .._core.results import describe, describe_status, labelled
 from ..errors import InputError
 from ._columns import PROFILES, Arrangement, checked_columns, run
 from ._schemes import ArakawaSchubert, Scheme, named_scheme

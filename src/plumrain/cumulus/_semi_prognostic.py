@@ -3,17 +3,18 @@
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.constants import DAY
 from plumrain_kernels.cumulus.batch import moisture_supply_all
 
-from .._files import PathLike
-from .._inputs import for_cases, in_unit
-from .._kinds import require_result
-from .._lazy import by_chunks, is_lazy
-from .._results import describe, labelled
+from .._core.files import PathLike
+from .._core.inputs import for_cases, in_unit
+from .._core.kinds import require_result
+from .._core.lazy import by_chunks, is_lazy
+from .._core.results import describe, labelled
+from .._core.scores import correlation
 from ..errors import InputError
-from ..io._sources import Paths
+from ..io.sources import Paths
 from ._columns import check_levels
 from ._convect import convect
 from ._schemes import Scheme
@@ -145,11 +146,6 @@ def semi_prognostic(forcing: xr.Dataset | Paths, scheme: Scheme | str = "arakawa
     )
 
 
-def _correlation(first: xr.DataArray, second: xr.DataArray) -> float:
-    varies = first.size > 2 and np.ptp(first.values) > 0 and np.ptp(second.values) > 0
-    return float(np.corrcoef(first, second)[0, 1]) if varies else np.nan
-
-
 def scores(result: xr.Dataset | PathLike, *, skip: int = 0) -> xr.Dataset:
     """Score a result of `semi_prognostic`.
 
@@ -179,7 +175,9 @@ def scores(result: xr.Dataset | PathLike, *, skip: int = 0) -> xr.Dataset:
     table: dict[str, float] = {"times": int(rains["precipitation"].count())}
     table |= {str(name): float(rain.mean()) if rain.count() else np.nan for name, rain in rains.items()}
     for prefix in ("", "baseline_"):
-        table[f"{prefix}r"] = _correlation(rains[f"{prefix}precipitation"], rains["observed_precipitation"])
+        table[f"{prefix}r"] = float(
+            correlation(rains[f"{prefix}precipitation"], rains["observed_precipitation"])
+        )
     for name in ("q1", "q2"):
         error = (test[name] - test[f"observed_{name}"]).where(test["pressure"] < LOWEST_SCORED)
         error = error.dropna("pressure", how="all")

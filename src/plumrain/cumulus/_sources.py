@@ -1,7 +1,6 @@
 """Take a forcing, a result or profiles in the form that the user holds them."""
 
 import os
-from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -11,6 +10,7 @@ from plumrain_kernels.cumulus.batch import SURFACE
 
 from .. import io
 from ..errors import InputError
+from ..io.held import paths_in
 
 _FORCING_PROFILES = (
     "temperature",
@@ -23,12 +23,8 @@ _FORCING_PROFILES = (
 
 def as_forcing(forcing: Any) -> xr.Dataset:
     """Read a campaign's files, or take a Dataset. Refuse one that lacks what a test needs."""
-    if isinstance(forcing, str | os.PathLike):
-        forcing = [forcing]
-    if isinstance(forcing, list | tuple | Iterator):
-        paths = list(forcing)
-        if all(isinstance(path, str | os.PathLike) for path in paths):
-            forcing = io.read_forcing(paths)
+    if (paths := paths_in(forcing)) is not None:
+        forcing = io.read_forcing(paths)
     if not isinstance(forcing, xr.Dataset):
         raise InputError(
             f"the forcing is a {type(forcing).__name__}; give a campaign's files, or a Dataset from "

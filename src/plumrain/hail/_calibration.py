@@ -6,19 +6,20 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
-from plumrain_kernels._types import Flags, Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.hail import Calibration
 from plumrain_kernels.hail.one import STEP_OUTPUTS
 
-from .._files import PathLike
-from .._inputs import in_unit
-from .._model_file import existing_file, save_model, stored_array
-from .._model_file import load_model as load_file
+from .._core import regression
+from .._core.files import PathLike
+from .._core.inputs import in_unit
+from .._core.model_file import existing_file, save_model, stored_array
+from .._core.model_file import load_model as load_file
+from .._core.scores import area_under_curve
 from ..errors import InputError
-from ..io._cases import Air, as_soundings
+from ..io.held import Air, as_soundings
 from ._steps import predictors_of, sizes_of, steps_of
 from ._stones import INCH_MM
 
@@ -34,10 +35,6 @@ def features_of(steps: Floats) -> Floats:
     """Give the `FEATURES` (case, feature) for rows of steps."""
     predictors = predictors_of(steps)
     return np.column_stack(predictors._replace(freezing_height=predictors.freezing_height / 1000))
-
-
-def _logistic(logit: Floats) -> Floats:
-    return (1 + np.tanh(logit / 2)) / 2
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -132,18 +129,12 @@ def _fitted(features: Floats, size: Floats) -> HailModel:
     design = np.column_stack([np.ones(len(size)), (features - center) / scale])
     # Archives collect large hail on purpose, so their share of it means nothing: both kinds weigh the same.
     weights = np.where(large, 0.5 / large.mean(), 0.5 / (~large).mean())
-    ridge, logit = np.diag([0.0, *np.ones(len(FEATURES))]), np.zeros(design.shape[1])
-    for _ in range(50):
-        chance = _logistic(design @ logit)
-        curvature = design.T @ (design * (weights * chance * (1 - chance))[:, None]) + ridge
-        logit += (step := np.linalg.solve(curvature, design.T @ (weights * (large - chance)) - ridge @ logit))
-        if np.abs(step).max() < 1e-10:
-            break
-    # Least absolute deviations, by reweighting: sizes are skewed, and the median is what errs least.
-    ends, trust = np.column_stack([1 - chance, chance]), np.ones(len(size))
-    for _ in range(100):
-        line = np.linalg.lstsq(ends * trust[:, None], size * trust)[0]
-        trust = np.maximum(np.abs(ends @ line - size), 0.05) ** -0.5
+    ridge = np.array([0.0, *np.ones(len(FEATURES))])
+    logit = regression.logistic(design, large, weights, ridge).checked("the chance of two inches")
+    chance = regression.chance_of(design @ logit)
+    # Sizes are skewed, and the median is what errs least.
+    ends = np.column_stack([1 - chance, chance])
+    line = regression.least_absolute(ends, size, resolution=0.05).checked("the size")
     slopes = logit[1:] / scale
     least, most = np.maximum(line, 0).round(2).tolist()
     return HailModel(
@@ -152,12 +143,6 @@ def _fitted(features: Floats, size: Floats) -> HailModel:
         dict(zip(FEATURES, slopes.tolist(), strict=True)),
         (least, most),
     )
-
-
-def area_under_curve(score: Floats, event: Flags) -> float:
-    """Give the chance that an event outscores a non-event, with ties as halves."""
-    ranks, count = pd.Series(score).rank().to_numpy(), event.sum()
-    return float((ranks[event].mean() - (count + 1) / 2) / (event.size - count))
 
 
 def fit(soundings: Air, diameter_mm: Any, *, groups: ArrayLike | None = None) -> HailModel:

@@ -9,13 +9,13 @@ import xarray as xr
 from plumrain_kernels.columns.adiabats import adiabat_series
 from plumrain_kernels.hail.grid import GRID_OUTPUTS, hail_grid
 
-from .._columns import Needs, Task, level_dim, on_columns, used_part
-from .._files import PathLike
-from .._lazy import by_chunks, is_lazy
-from .._results import describe, describe_status, labelled
+from .._core.columns import Needs, Task, level_dim, on_columns, used_part
+from .._core.files import PathLike
+from .._core.lazy import by_chunks, is_lazy
+from .._core.results import describe, describe_status, labelled
 from ..io import Soundings
-from ..io._cases import Air, opened_air
-from ..io._sounding.soundings import STATUS_LABEL
+from ..io.held import Air, opened_air
+from ..io.sounding.soundings import STATUS_LABEL
 from ._calibration import HailModel, load_model
 from ._steps import sizes_of, steps_of, warmest_of
 from ._stones import SizeName, size_names

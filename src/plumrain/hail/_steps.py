@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Codes, Floats
+from plumrain_kernels.arrays import Codes, Floats
 from plumrain_kernels.constants import ZERO_CELSIUS
 from plumrain_kernels.hail import Calibration, batch
 from plumrain_kernels.hail.calibration import Predictors, Sizes
@@ -13,7 +13,7 @@ from plumrain_kernels.hail.one import STEP_OUTPUTS
 from plumrain_kernels.sounding import adiabat_table
 from plumrain_kernels.threads import for_each_chunk
 
-from .._inputs import for_cases, in_unit
+from .._core.inputs import for_cases, in_unit
 from ..io import Soundings
 
 

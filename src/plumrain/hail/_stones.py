@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Codes, Floats
+from plumrain_kernels.arrays import Codes, Floats
 from plumrain_kernels.hail import batch
 
-from .._inputs import broadcast, in_unit
-from .._results import describe
+from .._core.inputs import broadcast, in_unit
+from .._core.results import describe
 
 INCH_MM = 25.4
 

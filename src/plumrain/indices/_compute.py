@@ -10,14 +10,14 @@ from plumrain_kernels.columns.block import Outputs
 from plumrain_kernels.indices import INDEX_OUTPUTS, Steps, adiabat_series, batch, new_workspace, steps_for
 from plumrain_kernels.threads import for_each_chunk
 
-from .._columns import Needs, Task, layout_of, level_dim, on_columns, used_part
-from .._inputs import for_cases, in_unit
-from .._lazy import by_chunks, is_lazy
-from .._notices import warn
-from .._results import describe, labelled
+from .._core.columns import Needs, Task, layout_of, level_dim, on_columns, used_part
+from .._core.inputs import for_cases, in_unit
+from .._core.lazy import by_chunks, is_lazy
+from .._core.notices import warn
+from .._core.results import describe, labelled
 from ..io import Soundings
-from ..io._cases import Air, opened_air
-from ..io._sounding.soundings import STATUS_LABEL
+from ..io.held import Air, opened_air
+from ..io.sounding.soundings import STATUS_LABEL
 from ._outputs import TABLE, chosen
 
 _LABELS = {name: describe(index.meaning, index.units) for name, index in TABLE.items()} | STATUS_LABEL

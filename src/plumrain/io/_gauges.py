@@ -6,18 +6,19 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.constants import HOUR
 
+from .._core.numbers import clean, one_spelling
+from .._core.times import commonest_step
+from .._core.units import factors_to
 from ..errors import InputError
 from ._names import STATION_NAMES
-from ._numbers import clean, one_spelling
-from ._problems import Log, OnProblem, UnreadableError
-from ._sources import Document, Paths, UnknownFormatError, read_each, read_one
 from ._table import Heading, Table, Vocabulary, find_table, has_time
 from ._text import check_encoding
-from ._times import commonest_step
-from ._track.frames import frame_document
+from .problems import Log, OnProblem, UnreadableError
+from .sources import Document, Paths, UnknownFormatError, read_each, read_one
+from .track.frames import frame_document
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,12 +26,10 @@ if TYPE_CHECKING:
 
 #: The most hours times gauges: 1.6 GB.
 MOST_VALUES = 200_000_000
-_UNITS = {
-    **dict.fromkeys(("", "mm", "mmh", "mmhr", "mmhour", "毫米", "公釐", "公厘"), 1.0),
-    **dict.fromkeys(("in", "inch", "inches", "inh", "inhr"), 25.4),
-    "cm": 10.0,
-    "01mm": 0.1,
-}
+_DEPTHS = factors_to("mm")
+#: An hour's depth may be given as a rate, and in tenths of a millimetre.
+_UNITS = {depth + per: size for depth, size in _DEPTHS.items() for per in ("", "h", "hr", "hour")}
+_UNITS |= {"": 1.0, "01mm": 0.1}
 _TRACE = {"t": 0.0, "tr": 0.0, "trace": 0.0}
 _VOCABULARY = Vocabulary(
     {
@@ -101,7 +100,7 @@ def _metar(table: Table, time: Floats, document: Document, log: Log) -> list[_Re
     """Keep each airport's routine reports, which hold the whole hour's rain, at the nearest full hour."""
     column = next(place for place, heading in enumerate(table.headings) if heading.meaning == "metar")
     rain = table.numbers(column, _UNITS, _TRACE) * (
-        25.4 if "p01i" in table.headings[column].text.lower() else 1
+        _DEPTHS["inch"] if "p01i" in table.headings[column].text.lower() else 1
     )
     gauges = np.broadcast_to(table.labels("gauge") or document.stem, time.shape)
     routine = np.zeros(time.size, bool)

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 
-from ._numbers import MISSING, NumberParser, clean, one_spelling, unit_key
-from ._problems import Log, UnreadableError
-from ._sources import Document
+from .._core.numbers import MISSING, NumberParser, clean, one_spelling, unit_key
+from .._core.times import day_comes_first, parse_time, zone_offset
 from ._text import decodings
-from ._times import day_comes_first, parse_time, zone_offset
+from .problems import Log, UnreadableError
+from .sources import Document
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _LATEST_HEADER_LINE = 60

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from ..errors import InputError
 from ._code_pages import ranked
-from ._problems import UnreadableError
-from ._sources import UnknownFormatError
+from .problems import UnreadableError
+from .sources import UnknownFormatError
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (

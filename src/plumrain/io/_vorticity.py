@@ -7,13 +7,14 @@ import xarray as xr
 
 from plumrain_kernels.constants import HOUR
 
+from .._core.units import factors_to
 from ..errors import InputError
-from ._problems import Log, OnProblem, UnreadableError
-from ._sources import Document, Paths, UnknownFormatError, read_each
 from ._table import Heading, Vocabulary, find_table
 from ._text import check_encoding
+from .problems import Log, OnProblem, UnreadableError
+from .sources import Document, Paths, UnknownFormatError, read_each
 
-_TIMES = dict.fromkeys(("h", "hr", "hour", "hours"), 1.0) | {"min": 1 / 60, "s": 1 / HOUR}
+_TIMES = factors_to("hour")
 _RATES = {prefix + unit: 1 / hours for unit, hours in _TIMES.items() for prefix in ("", "1", "per")} | {
     "s-1": HOUR,
     "h-1": 1.0,

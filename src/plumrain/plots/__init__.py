@@ -1,13 +1,13 @@
 """Figures. Each function returns a Matplotlib ``Figure``, and needs neither a screen nor a download."""
 
-from ._budget import budget_profiles
-from ._convergence import convergence_curves, convergence_map, convergence_polygon, convergence_regimes
-from ._cumulus import cumulus_test
-from ._hail import hail_map, hail_series, skew_t
-from ._indices import hodograph, indices_map, indices_series
-from ._sweeps import sensitivity, sweep
-from ._typhoon import typhoon_forecast, typhoon_rain, typhoon_rain_climatology, typhoon_scores
-from ._zonal import zonal_profiles, zonal_reconstruction, zonal_skill
+from ..budget.plots import budget_profiles
+from ..bulk.plots import sensitivity, sweep
+from ..convergence.plots import convergence_curves, convergence_map, convergence_polygon, convergence_regimes
+from ..cumulus.plots import cumulus_test
+from ..hail.plots import hail_map, hail_series, skew_t
+from ..indices.plots import hodograph, indices_map, indices_series
+from ..typhoon.plots import typhoon_forecast, typhoon_rain, typhoon_rain_climatology, typhoon_scores
+from ..zonal.plots import zonal_profiles, zonal_reconstruction, zonal_skill
 
 __all__ = [
     "budget_profiles",

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from plumrain_kernels import screening as kernels
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.threads import for_each_chunk
 
-from .._model_file import stored_array
+from .._core.model_file import stored_array
 from ..errors import InputError
 
 #: The cross-product matrix of this many terms takes 200 MB.

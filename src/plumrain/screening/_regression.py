@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from plumrain_kernels import screening as kernels
-from plumrain_kernels._types import Floats, Integers
+from plumrain_kernels.arrays import Floats, Integers
 from plumrain_kernels.screening.polynomial import CONSTANT
 from plumrain_kernels.screening.selection import MOST_ENTRIES_PER_PLACE
 
-from .._files import PathLike
-from .._model_file import load_model, save_model, stored_array
+from .._core.files import PathLike
+from .._core.model_file import load_model, save_model, stored_array
 from ..errors import InputError
 from ._equations import MOST_TERMS, Equations, as_numbers
 from ._sample import Products, Sample

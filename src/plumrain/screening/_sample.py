@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from plumrain_kernels import screening as kernels
-from plumrain_kernels._types import Floats, Integers
+from plumrain_kernels.arrays import Floats, Integers
 from plumrain_kernels.screening.moments import OVERHANG, SUM, SUM_OF_SQUARES, SUMMARY_SIZE
 from plumrain_kernels.threads import map_chunks
 

@@ -4,39 +4,24 @@
 Watershed*, the source of the ``published`` models.
 """
 
-from plumrain_kernels.typhoon import TrackStatus
+from typing import TYPE_CHECKING
 
-from ._baselines import Analogues, Persistence
-from ._cliper import CliperModel
-from ._fit import fit
-from ._fit_rain import fit_rain
-from ._forecast import forecast
-from ._gauge_checks import screen_gauges
-from ._hindcast import hindcast, scores
-from ._models import load_rain_model, load_track_model
-from ._published_rain import PublishedRain
-from ._rain_climatology import RainClimatology
-from ._rain_model import RainStatus
-from ._state import state_at, storm_state
-from ._track_rain import rain
+from .._core.method import Jobs, Method, lazy_api
 
-__all__ = [
-    "Analogues",
-    "CliperModel",
-    "Persistence",
-    "PublishedRain",
-    "RainClimatology",
-    "RainStatus",
-    "TrackStatus",
-    "fit",
-    "fit_rain",
-    "forecast",
-    "hindcast",
-    "load_rain_model",
-    "load_track_model",
-    "rain",
-    "scores",
-    "screen_gauges",
-    "state_at",
-    "storm_state",
-]
+if TYPE_CHECKING:
+    from ._api import *  # noqa: F403
+else:
+    __getattr__, __dir__ = lazy_api(__name__)
+
+METHOD = Method(
+    __name__,
+    command="_command:app",
+    archives={"typhoon-hindcast": Jobs("_job:Hindcast"), "typhoon-rain": Jobs("_job:TrackRain")},
+    sweep="_sweep:adapter",
+    text_choices=("storm", "at", "time", "model", "rain_model", "encoding"),
+    list_options=("--gauges", "--archive"),
+    samples="samples",
+    demo="_demo:section",
+    c_interface="_c",
+    compile_s=10,
+)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.constants import HOUR, KNOT
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.typhoon import LAT, LON, NORTH, WEST, TrackStatus, analogues, motion

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from plumrain_kernels._types import Floats, Integers
+from plumrain_kernels.arrays import Floats, Integers
 from plumrain_kernels.constants import KNOT
 from plumrain_kernels.screening import polynomial_terms
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.typhoon import Cliper, track
 from plumrain_kernels.typhoon.layout import CHANGE_SIZE
 
-from .._files import PathLike
-from .._model_file import load_model, save_model, stored_array
+from .._core.files import PathLike
+from .._core.model_file import load_model, save_model, stored_array
 from ..errors import InputError
 from ..screening import Equations
 from ._spread import CHANGE_UNITS, Spread

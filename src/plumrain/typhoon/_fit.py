@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from plumrain_kernels._types import Flags, Floats, Integers
+from plumrain_kernels.arrays import Flags, Floats, Integers
 from plumrain_kernels.constants import KNOT
 from plumrain_kernels.typhoon import LAT, LON, WIND
 from plumrain_kernels.typhoon.layout import NORTHWARD, WIND_CHANGE
 
-from .._notices import warn
+from .._core.notices import warn
 from ..errors import InputError
 from ..screening import Equations, ScreeningRegression
 from ._baselines import Persistence

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from plumrain_kernels._types import Integers
+from plumrain_kernels.arrays import Integers
 from plumrain_kernels.constants import HOUR, KNOT
 from plumrain_kernels.typhoon.approach import RELATIVE_EAST, RELATIVE_NORTH
 from plumrain_kernels.typhoon.layout import FIX_WIND
 
-from .._notices import warn
+from .._core.notices import warn
+from .._core.scores import correlation
 from ..errors import InputError
 from ._gauge_checks import MOST_MM, screen_gauges
 from ._guidance import fit_guidance, guidance_cases
@@ -69,9 +70,9 @@ def _scores(hours: Hours, storms: Integers, smooth: Callable[[Hours], Surface]) 
         totals.append((left_out.rain_mm.sum(), estimate))
     observed, estimated = np.transpose(totals)
     mean_of_others = (observed.sum() - observed) / (observed.size - 1)
-    varies = observed.std() > 0 and estimated.std() > 0
+    r = float(correlation(observed, estimated))
     return {
-        "r": round(np.corrcoef(observed, estimated)[0, 1], 3) if varies else None,
+        "r": None if np.isnan(r) else round(r, 3),
         "error_mm": round(np.abs(estimated - observed).mean(), 1),
         "baseline_error_mm": round(np.abs(mean_of_others - observed).mean(), 1),
     }

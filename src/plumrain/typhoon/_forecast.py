@@ -8,17 +8,17 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Flags, Floats
+from plumrain_kernels.arrays import Flags, Floats
 from plumrain_kernels.constants import HOUR, KNOT, NAUTICAL_MILE
 from plumrain_kernels.typhoon import LAT, LON, NORTH, WEST, WIND
 from plumrain_kernels.typhoon.approach import CLOSEST_DISTANCE, CLOSEST_TIME
 from plumrain_kernels.typhoon.layout import CHANGE_SIZE, NORTHWARD, WESTWARD
 from plumrain_kernels.typhoon.published import STRIKE_RADIUS
 
-from .._files import PathLike
-from .._lazy import by_chunks, is_lazy
-from .._notices import warn
-from .._results import labelled
+from .._core.files import PathLike
+from .._core.lazy import by_chunks, is_lazy
+from .._core.notices import warn
+from .._core.results import labelled
 from ..errors import InputError
 from ._guidance import GUIDANCE_HOURS
 from ._labels import LABELS

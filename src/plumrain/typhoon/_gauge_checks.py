@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from plumrain_kernels._types import Flags, Floats, Integers
+from plumrain_kernels.arrays import Flags, Floats, Integers
 
-from .._inputs import in_unit
+from .._core.inputs import in_unit
 from ..errors import InputError
 from ._sources import GaugeSource, as_gauges
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from plumrain_kernels._types import Floats, Integers
+from plumrain_kernels.arrays import Floats, Integers
 from plumrain_kernels.constants import HOUR
 
 from ..io import Tracks

@@ -3,15 +3,15 @@
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Codes, Floats
+from plumrain_kernels.arrays import Codes, Floats
 from plumrain_kernels.constants import KNOT
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.typhoon import motion
 from plumrain_kernels.typhoon.layout import FIX_LAT, FIX_LON, FIX_WIND
 
-from .._files import PathLike
-from .._kinds import require_result
-from .._results import describe, labelled
+from .._core.files import PathLike
+from .._core.kinds import require_result
+from .._core.results import describe, labelled
 from ._labels import LABELS
 from ._models import load_track_model
 from ._sources import TrackSource, as_tracks

@@ -4,7 +4,7 @@ from typing import Any
 
 from plumrain_kernels.typhoon import TrackStatus
 
-from .._results import describe, describe_status
+from .._core.results import describe, describe_status
 from ._rain_model import RainStatus
 
 

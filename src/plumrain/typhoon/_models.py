@@ -2,8 +2,8 @@
 
 import functools
 
-from .._files import PathLike
-from .._model_file import existing_file
+from .._core.files import PathLike
+from .._core.model_file import existing_file
 from ..errors import InputError
 from ._baselines import Persistence
 from ._cliper import CliperModel

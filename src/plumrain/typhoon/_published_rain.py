@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from plumrain_kernels._types import Floats, Integers
+from plumrain_kernels.arrays import Floats, Integers
 from plumrain_kernels.constants import DEGREE, HOUR
 from plumrain_kernels.typhoon import published
 from plumrain_kernels.typhoon.approach import CLOSEST_DISTANCE, CLOSEST_TIME

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.constants import KNOT
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.typhoon import RainTable
 from plumrain_kernels.typhoon.approach import CLOSEST_DISTANCE, RELATIVE_DISTANCE
 from plumrain_kernels.typhoon.climatology import climatology_series
 
-from .._files import PathLike
-from .._model_file import load_model, save_model, stored_array
+from .._core.files import PathLike
+from .._core.model_file import load_model, save_model, stored_array
 from ..errors import InputError
 from ..screening import Equations
 from ._cliper import PAPER_PREDICTORS

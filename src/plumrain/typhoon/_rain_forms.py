@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plumrain_kernels._types import Flags, Floats
+from plumrain_kernels.arrays import Flags, Floats
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.typhoon.climatology import smoothed_sums
+
+from .._core import regression
 
 
 class Hours(NamedTuple):
@@ -73,14 +75,8 @@ def harmonic_decay(hours: Hours) -> Surface:
     design = np.column_stack([_harmonics(hours.points), np.log(hours.strength)])
     # A weak pull towards even rain in proportion to the wind settles what few storms leave open.
     start = np.array([np.log(hours.rain_mm.sum() / hours.strength.sum()), 0, 0, 0, 0, 0, 1.0])
-    pull, weights = np.array([0, 1, 1, 1, 1, 1, 1.0]), start.copy()
-    for _ in range(200):
-        expected = np.exp(design @ weights)
-        slope = design.T @ (hours.rain_mm - expected) - pull * (weights - start)
-        step = np.linalg.solve(design.T @ (design * expected[:, None]) + np.diag(pull), slope)
-        weights += step / max(1.0, np.abs(design @ step).max())  # a full Newton step can overflow
-        if np.abs(step).max() < 1e-9:
-            break
+    pull = np.array([0, 1, 1, 1, 1, 1, 1.0])
+    weights = regression.poisson(design, hours.rain_mm, start, pull).checked("the basin's rain")
     # An exponential must not run away in a direction that no storm came from.
     highest = (design[:, :-1] @ weights[:-1]).max()
     return Surface(lambda places: np.exp(np.minimum(_harmonics(places) @ weights[:-1], highest)), weights[-1])

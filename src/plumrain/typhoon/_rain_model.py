@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Codes, Floats, Integers
+from plumrain_kernels.arrays import Codes, Floats, Integers
 from plumrain_kernels.constants import HOUR
 from plumrain_kernels.typhoon.approach import APPROACH_SIZE, RELATIVE_SIZE, approaches, relative_positions
 

@@ -1,28 +1,18 @@
 """Take tracks and gauges in whatever form a user holds them."""
 
-import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TypeAlias
 
 import pandas as pd
 import xarray as xr
 
-from .._files import PathLike
+from .._core.files import PathLike
 from ..errors import InputError
 from ..io import Tracks, read_gauges, read_tracks, tracks_from_frame
+from ..io.held import paths_in
 
 TrackSource: TypeAlias = Tracks | pd.DataFrame | xr.Dataset | PathLike | Iterable[PathLike]
 GaugeSource: TypeAlias = xr.DataArray | xr.Dataset | pd.DataFrame | pd.Series | PathLike | Iterable[PathLike]
-
-
-def _as_paths(source: object) -> list[PathLike] | None:
-    """Give one path or several as a list, or None if this is something else."""
-    if isinstance(source, str | os.PathLike):
-        return [source]
-    if isinstance(source, Mapping) or not isinstance(source, Iterable) or getattr(source, "ndim", 1) != 1:
-        return None
-    items = list(source)
-    return items if all(isinstance(item, str | os.PathLike) for item in items) else None
 
 
 def as_tracks(source: TrackSource, name: str = "tracks", alternative: str = "") -> Tracks:
@@ -31,7 +21,7 @@ def as_tracks(source: TrackSource, name: str = "tracks", alternative: str = "") 
         return source
     if isinstance(source, pd.DataFrame | xr.Dataset):
         return tracks_from_frame(source)
-    if (paths := _as_paths(source)) is not None:
+    if (paths := paths_in(source)) is not None:
         return read_tracks(paths)
     raise InputError(
         f"{name} is a {type(source).__name__}; give track files or a folder, a DataFrame or Dataset with "
@@ -59,7 +49,7 @@ def as_gauges(source: GaugeSource, utc_offset_h: float | None) -> xr.DataArray:
         return source
     if isinstance(source, pd.Series) and source.dtype.kind in "fiu":
         source = source.to_frame(source.name or "rain_mm")
-    readable = source if isinstance(source, pd.DataFrame) else _as_paths(source)
+    readable = source if isinstance(source, pd.DataFrame) else paths_in(source)
     if readable is None:
         raise InputError(
             f"gauges is a {type(source).__name__}; give gauge files or a folder, a DataFrame like "

@@ -6,11 +6,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.constants import KNOT, NAUTICAL_MILE
 from plumrain_kernels.typhoon.layout import CHANGE_SIZE, NORTHWARD, WESTWARD, WIND_CHANGE
 
-from .._model_file import stored_array
+from .._core.model_file import stored_array
 
 CONE_SHARE = 0.67
 #: The two parts of a change that are its displacement.

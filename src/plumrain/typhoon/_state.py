@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Codes, Floats, Integers
+from plumrain_kernels.arrays import Codes, Floats, Integers
 from plumrain_kernels.constants import KNOT
 from plumrain_kernels.typhoon import TrackStatus, motion, track
 from plumrain_kernels.typhoon.layout import (
@@ -25,8 +25,8 @@ from plumrain_kernels.typhoon.layout import (
     WIND,
 )
 
-from .._inputs import as_time, broadcast, in_unit
-from .._lazy import by_chunks, is_lazy
+from .._core.inputs import as_time, broadcast, in_unit
+from .._core.lazy import by_chunks, is_lazy
 from ..errors import InputError
 from ..io import Tracks
 from ._labels import LABELS

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plumrain_kernels._types import Codes, Flags, Floats, Integers
+from plumrain_kernels.arrays import Codes, Flags, Floats, Integers
 from plumrain_kernels.constants import HOUR
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.typhoon import LAT, LON, WIND, TrackStatus, track
 from plumrain_kernels.typhoon.layout import FIX_SIZE, NORTHWARD
 
-from .._notices import warn
+from .._core.notices import warn
 from ..errors import InputError
 from ._spread import Spread
 

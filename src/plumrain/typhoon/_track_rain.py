@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Codes, Floats
+from plumrain_kernels.arrays import Codes, Floats
 from plumrain_kernels.constants import HOUR
 from plumrain_kernels.typhoon import closest_approach, motion
 from plumrain_kernels.typhoon.approach import RELATIVE_DISTANCE
 from plumrain_kernels.typhoon.layout import FIX_LAT, FIX_LON, FIX_SIZE
 
-from .._files import PathLike
-from .._results import labelled
+from .._core.files import PathLike
+from .._core.results import labelled
 from ..io import Tracks
 from ._labels import LABELS
 from ._models import load_rain_model

@@ -1,32 +1,22 @@
 """Rain in latitude zones from Chebyshev expansions of weather maps, and those expansions on their own."""
 
-from ._analysis import ProjectedGrid, analyse
-from ._chebyshev import basis, expand, kernel_nests, rebuild
-from ._configuration import Configuration, load_configuration
-from ._fields import diagnostic_fields
-from ._fit import fit
-from ._forecast import ZonalStatus, forecast
-from ._model import ZonalModel, load_model
-from ._types import jiangsu_type
-from ._verify import verify
-from ._zones import zone_means
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "Configuration",
-    "ProjectedGrid",
-    "ZonalModel",
-    "ZonalStatus",
-    "analyse",
-    "basis",
-    "diagnostic_fields",
-    "expand",
-    "fit",
-    "forecast",
-    "jiangsu_type",
-    "kernel_nests",
-    "load_configuration",
-    "load_model",
-    "rebuild",
-    "verify",
-    "zone_means",
-]
+from .._core.method import Jobs, Method, lazy_api
+
+if TYPE_CHECKING:
+    from ._api import *  # noqa: F403
+else:
+    __getattr__, __dir__ = lazy_api(__name__)
+
+METHOD = Method(
+    __name__,
+    command="_command:app",
+    archives={"zonal": Jobs("_job:SoundingZonal", for_grid="_job:GridZonal")},
+    sweep="_sweep:adapter",
+    text_choices=("model", "start", "end", "stations", "month", "encoding"),
+    samples="samples",
+    demo="_demo:section",
+    c_interface="_c",
+    compile_s=8,
+)

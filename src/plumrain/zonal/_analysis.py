@@ -6,14 +6,14 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Flags, Floats, Integers
+from plumrain_kernels.arrays import Flags, Floats, Integers
 from plumrain_kernels.constants import EARTH_RADIUS
 from plumrain_kernels.sounding.on_levels import on_levels
 from plumrain_kernels.zonal import successive_corrections
 from plumrain_kernels.zonal.diagnostics import sea_level_pressures
 
-from .._notices import warn
-from .._results import describe
+from .._core.notices import warn
+from .._core.results import describe
 from ..errors import InputError
 from ..io import Soundings
 from ._elementwise import elementwise

@@ -10,14 +10,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.zonal import Nests, expand_nests, nests_from
 from plumrain_kernels.zonal.expansion import COLUMN_ORDERS, ROW_ORDERS
 
-from .._kinds import require_result
-from .._lazy import by_chunks, is_lazy
-from .._results import describe, labelled
+from .._core.kinds import require_result
+from .._core.lazy import by_chunks, is_lazy
+from .._core.results import describe, labelled
 from ..errors import InputError
 from ._sources import as_one_field
 

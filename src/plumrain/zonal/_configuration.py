@@ -4,10 +4,10 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from .._files import PathLike
-from .._model_file import existing_file
+from .._core.files import PathLike
+from .._core.model_file import existing_file
 from ..errors import InputError
-from ..io._settings import read_settings
+from ..io.settings import read_settings
 from ._analysis import ProjectedGrid
 from ._zones import MOST_ZONES
 

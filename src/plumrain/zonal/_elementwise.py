@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 
 
 def elementwise(fill: Callable[..., None], *arguments: Any) -> Floats:

@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 from plumrain_kernels.constants import GRAVITY
 from plumrain_kernels.convergence.interpolation import COLUMN, ROW
 from plumrain_kernels.zonal import diagnostics
 
-from .._holdings import holds, levels_with
-from .._mesh import Mesh
+from .._core.inventory import holds, levels_with
+from .._core.mesh import Mesh
 from ..errors import InputError
-from ..io._grid.humidity import holds_humidity, specific_humidity
-from ..io._rain import is_precipitation
+from ..io.grid.humidity import holds_humidity, specific_humidity
+from ..io.rain import is_precipitation
 from ._analysis import ProjectedGrid
 from ._elementwise import elementwise
 from ._sources import GridSource, as_grid

@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Flags, Floats, Integers
+from plumrain_kernels.arrays import Flags, Floats, Integers
 
-from .._files import PathLike
-from .._model_file import plain
+from .._core.files import PathLike
+from .._core.model_file import plain
 from ..errors import InputError
 from ..screening import Equations
 from ._configuration import Configuration, load_configuration

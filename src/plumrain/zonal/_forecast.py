@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Codes, Flags, Floats, Integers
+from plumrain_kernels.arrays import Codes, Flags, Floats, Integers
 
-from .._files import PathLike
-from .._inputs import as_time
-from .._lazy import by_windows, is_lazy
-from .._results import describe, describe_status, labelled
+from .._core.files import PathLike
+from .._core.inputs import as_time
+from .._core.lazy import by_windows, is_lazy
+from .._core.results import describe, describe_status, labelled
 from ..errors import InputError
 from ..io import Soundings
 from ._chebyshev import basis

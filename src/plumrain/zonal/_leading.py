@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from .._notices import warn
-from .._results import describe
+from .._core.notices import warn
+from .._core.results import describe
 from ..errors import InputError
 from ..io import Soundings
 from ._configuration import Configuration

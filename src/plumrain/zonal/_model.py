@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from plumrain_kernels._types import Floats, Integers
+from plumrain_kernels.arrays import Floats, Integers
 from plumrain_kernels.zonal import Nests
 
-from .. import _model_file
-from .._files import PathLike
-from .._kinds import require
-from .._model_file import stored_array
+from .._core import model_file
+from .._core.files import PathLike
+from .._core.kinds import require
+from .._core.model_file import stored_array
 from ..screening import Equations
 from ._chebyshev import basis, checked_nests, kernel_nests
 from ._predictors import ORDERS, Layout, Predictor, type_predictors, values_of
@@ -150,12 +150,12 @@ class ZonalModel:
             "predictors": [predictor._asdict() for predictor in self.predictors],
             "equations": self.equations.to_dict(),
         }
-        _model_file.save_model(path, _KIND, content)
+        model_file.save_model(path, _KIND, content)
 
     @classmethod
     def load(cls, path: PathLike) -> "ZonalModel":
         """Read what `save` wrote."""
-        return _model_file.load_model(path, _KIND, _build)
+        return model_file.load_model(path, _KIND, _build)
 
 
 def _build(stored: dict[str, Any]) -> ZonalModel:

@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Flags, Floats
+from plumrain_kernels.arrays import Flags, Floats
 
-from .._longitudes import east_of
-from .._mesh import Mesh
+from .._core.longitudes import east_of
+from .._core.mesh import Mesh
 from ..errors import InputError
 from ..io import Soundings
 from ._analysis import analyse

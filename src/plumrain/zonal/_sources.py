@@ -1,21 +1,19 @@
 """Take what a user holds, such as files or a table, to the types that the method works on."""
 
-import os
-import tempfile
-from collections.abc import Iterable, Iterator
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import pandas as pd
 import xarray as xr
 
 from .. import io
-from .._files import PathLike
-from .._inputs import as_time
-from .._kinds import require
+from .._core.files import PathLike
+from .._core.inputs import as_time
+from .._core.kinds import require
 from ..errors import InputError
-from ..io._grid.read import holds_grid
-from ..io._rain import is_precipitation
+from ..io.grid.read import holds_grid
+from ..io.held import paths_in, read_table
+from ..io.rain import is_precipitation
 
 _Paths: TypeAlias = PathLike | Iterable[PathLike]
 GridSource: TypeAlias = xr.Dataset | _Paths
@@ -26,26 +24,9 @@ RainSource: TypeAlias = xr.DataArray | xr.Dataset | pd.DataFrame | _Paths
 _RAIN_COLUMNS = ("time", "lat", "lon", "rain_mm")
 
 
-def _paths_in(source: Any) -> list[Path]:
-    """Give the files or folders that an argument names; none if it is something else."""
-    items = list(source) if isinstance(source, list | tuple | Iterator) else [source]
-    return list(map(Path, items)) if all(isinstance(item, str | os.PathLike) for item in items) else []
-
-
-def _soundings_from_frame(frame: pd.DataFrame) -> io.Soundings:
-    """Pass a DataFrame through the reader of files, so that its headings mean what they would in a file."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "DataFrame")
-        frame.to_csv(path, index=any(frame.index.names))
-        try:
-            return io.read_soundings(path)
-        except InputError as error:
-            raise InputError(str(error).replace(str(path), "the DataFrame")) from None
-
-
 def as_grid(source: Any) -> xr.Dataset:
     """Give a grid with all its fields, from its files if need be."""
-    if paths := _paths_in(source):
+    if paths := paths_in(source):
         return io.read_grid(paths, others=True)
     makers = "io.read_grid or, for soundings, zonal.analyse; or be the path of netCDF or GRIB files"
     require(source, xr.Dataset, "the grid", makers)
@@ -55,8 +36,8 @@ def as_grid(source: Any) -> xr.Dataset:
 def as_soundings(source: Any) -> io.Soundings:
     """Give soundings, from their files or a table if need be."""
     if isinstance(source, pd.DataFrame):
-        return _soundings_from_frame(source)
-    if paths := _paths_in(source):
+        return read_table(io.read_soundings, source)
+    if paths := paths_in(source):
         return io.read_soundings(paths)
     require(
         source, io.Soundings, "soundings", "io.read_soundings, or be a DataFrame or the path of their files"
@@ -68,7 +49,7 @@ def as_fields(source: Any) -> xr.Dataset | io.Soundings:
     """Give a grid or soundings, from their files or from a table of soundings if need be."""
     if isinstance(source, pd.DataFrame):
         return as_soundings(source)
-    if paths := _paths_in(source):
+    if paths := paths_in(source):
         return as_grid(paths) if holds_grid(paths) else as_soundings(paths)
     makers = "io.read_grid or io.read_soundings, or be the path of their files"
     require(source, xr.Dataset | io.Soundings, "fields", makers)
@@ -77,7 +58,7 @@ def as_fields(source: Any) -> xr.Dataset | io.Soundings:
 
 def as_one_field(source: Any) -> Any:
     """Give the only field of a grid or of its files. Anything else is left to be taken as an array."""
-    if paths := _paths_in(source):
+    if paths := paths_in(source):
         source = as_grid(paths)
     if not isinstance(source, xr.Dataset):
         return source
@@ -99,7 +80,7 @@ def as_rain(source: Any) -> xr.DataArray:
                 f"the rain's Dataset has {names}; give the one field of rain, or use io.read_rain"
             )
         return candidates[0]
-    if paths := _paths_in(source):
+    if paths := paths_in(source):
         if holds_grid(paths):
             return io.read_rain(paths)
         try:

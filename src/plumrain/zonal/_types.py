@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from plumrain_kernels._types import Floats, Integers
+from plumrain_kernels.arrays import Floats, Integers
 
 JIANGSU_TYPES = 6
 _STARTS = 10

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from plumrain_kernels._types import Floats
+from plumrain_kernels.arrays import Floats
 
-from .._files import PathLike
-from .._notices import warn
-from .._results import describe, labelled
+from .._core.files import PathLike
+from .._core.notices import warn
+from .._core.results import describe, labelled
 from ..errors import InputError
 from ._chebyshev import basis
 from ._forecast import between, forecast

@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from plumrain_kernels._types import Flags, Floats
+from plumrain_kernels.arrays import Flags, Floats
 
-from .._inputs import in_unit
-from .._results import describe
+from .._core.inputs import in_unit
+from .._core.results import describe
+from .._core.times import commonest_step
 from ..errors import InputError
-from ..io._times import commonest_step
 from ._sources import RainSource, as_rain
 
 ONE_HOUR = np.timedelta64(3600, "s")

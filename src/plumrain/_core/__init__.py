@@ -1,0 +1,1 @@
+"""What all methods share: units, results, model files, Dask, grid calculus, scores and figures."""

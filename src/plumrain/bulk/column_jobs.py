@@ -1,0 +1,113 @@
+"""Jobs for a method that takes each column of air by itself, from soundings or from a run of grids."""
+
+import abc
+import dataclasses
+import functools
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from plumrain_kernels.sounding.cleaning import COUNTS
+
+from .._core.columns import Needs, used_part
+from .._core.inputs import as_time
+from ..errors import InputError
+from ..io import Soundings
+from ..io.grid.read import grid_at
+from ..io.grid.windows import Window, slabs, windows
+from ..io.problems import Log
+from .job import Job, SoundingJob, Tables, on_window, window_piece
+from .workers import Piece
+
+
+@dataclasses.dataclass(kw_only=True)
+class ColumnJob(Job):
+    """A method adds its options and `compute` to this, and joins that with each of the two jobs below."""
+
+    #: Use this time alone.
+    time: Any = None
+
+    def __post_init__(self) -> None:
+        self.time = None if self.time is None else as_time(self.time, "time").values[()]
+
+    @abc.abstractmethod
+    def compute(self, air: Soundings | xr.Dataset) -> xr.Dataset:
+        """Run the method."""
+
+    def needs(self) -> Needs:
+        """Tell which of a grid's fields the method uses."""
+        return Needs()
+
+
+@dataclasses.dataclass(kw_only=True)
+class OnSoundings(SoundingJob, ColumnJob):
+    """Also gives the tables ``cleaning``, and ``profile`` for a piece with one sounding."""
+
+    dim = "sounding"
+    station: str | None = None
+
+    def work(self, payload: Any, log: Log) -> dict[str, xr.Dataset]:
+        if (soundings := self.reader.bundle(payload, log)) is None:
+            return {}
+        keep = soundings.matches(self.station, self.time)
+        tables = {"counts": xr.Dataset({"seen": keep.size})}
+        if keep.any():
+            soundings = soundings if keep.all() else soundings[keep]
+            tables["result"] = self.compute(soundings)
+            counts = {"levels": np.diff(soundings.offsets)} | dict(
+                zip(COUNTS, soundings.cleaning.T, strict=True)
+            )
+            tables["cleaning"] = soundings._results(
+                {name: one.astype(np.int32) for name, one in counts.items()}
+            )
+            tables |= {"profile": soundings.profile()} if len(soundings) == 1 else {}
+        return tables
+
+    def finish(self, tables: Tables) -> None:
+        if next(tables("result"), None) is None:
+            seen = sum(counts["seen"].item() for counts in tables("counts"))
+            asked = [f"of {self.station}"] if self.station else []
+            asked += [] if self.time is None else [f"at {self.time}Z"]
+            raise InputError(f"none of the {seen:,} soundings is {' '.join(asked)}")
+
+
+def _fetched(grid: xr.Dataset, wanted: Any) -> tuple[Any, Any, None]:
+    try:
+        return grid.compute(), wanted, None
+    except InputError as error:
+        return InputError(str(error)), wanted, None
+
+
+@dataclasses.dataclass(kw_only=True)
+class OnGrids(ColumnJob):
+    """A piece is a slab, which the thread that works on it reads."""
+
+    dim = "time"
+    wanted = "grid"
+
+    def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
+        for number, slab in enumerate(slabs(paths, log, self.time)):
+            grid = used_part(slab.grid, self.needs()) if "temperature" in slab.grid else slab.grid
+            only = number == 0 and slab.share == 1
+            wanted = None if only or "time" not in grid.dims else grid["time"].values
+            yield Piece(
+                label="the maps" if wanted is None else f"the maps of {wanted[0]}Z",
+                payload=(grid, wanted, None),
+                share=slab.share,
+                continues=slab.continues,
+                identity=slab.identity,
+                fetch=functools.partial(_fetched, grid, wanted),
+                close=slab.close,
+            )
+
+    def pieces_of_version_1(self, paths: list[Path], log: Log) -> Iterator[Piece]:
+        if self.time is None:
+            yield from map(window_piece, windows(paths, False, log))
+        elif (grid := grid_at(paths, self.time, False, log)) is not None:
+            yield window_piece(Window(grid, None))
+
+    def work(self, payload: Any, log: Log) -> dict[str, xr.Dataset]:
+        return on_window(self.compute, payload, log)

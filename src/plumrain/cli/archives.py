@@ -1,0 +1,56 @@
+"""Run a method through ``bulk.archive``, and write or print its results a piece at a time."""
+
+import contextlib
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from .. import bulk
+from .options import Bulk
+from .output import is_netcdf, write_rows
+from .run import Run, progress, say_counts, status_counts
+from .serialisation import as_objects
+
+Rows = Callable[[xr.Dataset], pd.DataFrame]
+
+
+@contextlib.contextmanager
+def processed(method: str, inputs: list[Path], how: Bulk, run: Run, **options: Any) -> Iterator[bulk.Archive]:
+    """Yield the results. Their checkpoint goes when the block, which writes them, has succeeded."""
+    with progress("Working") as advance:
+        results = bulk.archive(
+            method,
+            inputs,
+            **run.bulk_options(how),
+            on_problem=run.on_problem,
+            progress=advance if sys.stderr.isatty() else None,
+            **options,
+        )
+    with results:
+        yield results
+
+
+def write(path: Path, results: bulk.Archive, rows: Rows) -> None:
+    """Write the form that the extension asks for."""
+    if is_netcdf(path):
+        results.to_netcdf(path)
+    else:
+        write_rows(path, map(rows, results.slabs()), results._checkpoint.folder)
+
+
+def print_json(tables: Iterable[pd.DataFrame]) -> None:
+    """Print all rows as one list."""
+    for text in as_objects(tables):
+        sys.stdout.write(text.decode())
+
+
+def count_statuses(results: bulk.Archive, cases: str) -> None:
+    """Say how many cases have each status other than ok."""
+    say_counts(
+        sum((status_counts(part["status"]) for part in results.slabs(checked=False)), Counter()), cases
+    )

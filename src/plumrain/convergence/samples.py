@@ -1,0 +1,35 @@
+"""Invented maps of a low, for tests and for compiling ahead."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from ..io.samples import with_units
+
+#: Commands on the files of `write_files` that reach every kernel.
+WARM_UP = ("convergence threshold", "convergence field low.nc", "convergence polygon --flow cyclonic-shear")
+
+
+def low_pressure_grid(
+    lat: tuple[float, float] = (20, 50),
+    lon: tuple[float, float] = (100, 140),
+    step: float = 0.5,
+    hours: Sequence[int] = (0, 6),
+) -> xr.Dataset:
+    """Give maps like ``io.read_grid``'s: a uniform wind, and a low of 15 hPa that drifts east."""
+    north, east = np.arange(lat[0], lat[1] + step / 2, step), np.arange(lon[0], lon[1] + step / 2, step)
+    time = np.datetime64("2001-06-01", "s") + np.array(hours) * np.timedelta64(3600, "s")
+    zero = xr.DataArray(
+        np.zeros((time.size, north.size, east.size)), {"time": time, "lat": north, "lon": east}
+    )
+    drift = xr.DataArray(np.array(hours) / 6, dims="time")
+    squares = (zero.lat - north.mean()) ** 2 + (zero.lon - east.mean() - drift) ** 2
+    fields = {"eastward_wind_10m": zero + 5, "northward_wind_10m": zero, "specific_humidity_2m": zero + 0.015}
+    return xr.Dataset(fields | {"sea_level_pressure": zero + 101_500 - 1500 * np.exp(-squares / 18)})
+
+
+def write_files(folder: Path) -> None:
+    """Write invented input for the method's commands."""
+    with_units(low_pressure_grid(step=2)).to_netcdf(folder / "low.nc")

@@ -1,0 +1,18 @@
+"""What the package offers. It is loaded on first use."""
+
+from plumrain_kernels.cumulus import CumulusStatus
+
+from ._convect import convect
+from ._schemes import Adjustment, ArakawaSchubert, Kuo
+from ._semi_prognostic import regrid, scores, semi_prognostic
+
+__all__ = [
+    "Adjustment",
+    "ArakawaSchubert",
+    "CumulusStatus",
+    "Kuo",
+    "convect",
+    "regrid",
+    "scores",
+    "semi_prognostic",
+]

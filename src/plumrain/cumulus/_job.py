@@ -1,0 +1,102 @@
+"""Semi-prognostic tests: of one campaign, or of every file by itself."""
+
+import dataclasses
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .. import cumulus
+from .._core.results import describe
+from ..bulk.job import Job
+from ..bulk.workers import Piece
+from ..errors import InputError
+from ..io.forcing.read import forcing_of, read_part
+from ..io.problems import Log
+from ..io.sources import bundles, read_each, read_one
+from ._columns import check_levels
+from ._schemes import named_scheme
+
+_KEPT = [
+    "status",
+    *(f"{kind}precipitation" for kind in ("", "observed_", "baseline_")),
+    *("q1", "q2", "observed_q1", "observed_q2"),
+]
+
+
+def _by_case(result: xr.Dataset, source: str) -> xr.Dataset:
+    """Put a file's times and levels under dimensions that files with other ones can share."""
+    result = result[_KEPT]
+    count = result.sizes["time"]
+    time = (
+        result["time"].values
+        if result["time"].dtype.kind == "M"
+        else np.full(count, np.datetime64("NaT", "s"))
+    )
+    pressure = result["pressure"].variable.set_dims(result["q1"].sizes)
+    return (
+        result.drop_vars(["time", "pressure"])
+        .rename_dims(time="case", pressure="level")
+        .assign(pressure=(("case", "level"), pressure.values, pressure.attrs))
+        .assign_coords(
+            source=("case", np.full(count, source), describe("file")),
+            step=("case", np.arange(count), describe("number of the time in its file")),
+            time=("case", time),
+            level=np.arange(result.sizes["pressure"]),
+        )
+    )
+
+
+@dataclasses.dataclass(kw_only=True)
+class Cumulus(Job):
+    """Also gives the table ``scores``, by ``source``."""
+
+    wanted = "forcing"
+    scheme: Any = "arakawa-schubert"
+    levels: int | None = None
+    skip: int = 0
+    each: bool = False
+
+    def __post_init__(self) -> None:
+        self.scheme = named_scheme(self.scheme)
+        if self.levels is not None:
+            check_levels(self.levels)
+
+    @property
+    def dim(self) -> str:  # type: ignore[override]
+        return "case" if self.each else "time"
+
+    def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
+        if self.each:
+            yield from (Piece(bundle[0].source, bundle) for bundle in bundles(paths, log, most=16))
+        elif parts := list(read_each(paths, read_part, log)):
+            yield Piece(parts[0].source, forcing_of(parts, log), alone=True)
+
+    def _test(self, forcing: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
+        forcing = forcing if self.levels is None else cumulus.regrid(forcing, self.levels)
+        result = cumulus.semi_prognostic(forcing, self.scheme)
+        return result, cumulus.scores(result, skip=self.skip).expand_dims(source=[forcing.attrs["source"]])
+
+    def work(self, payload: Any, log: Log) -> dict[str, xr.Dataset]:
+        if not self.each:
+            result, file_scores = self._test(payload)
+            return {"result": result, "scores": file_scores}
+        results = []
+        scores = []
+        for part in (part for document in payload for part in read_one(document, read_part, log)):
+            try:
+                result, file_scores = self._test(forcing_of([part], log))
+            except InputError as error:
+                log.lost(part.source, None, str(error).removeprefix(f"{part.source}: "))
+                continue
+            results.append(_by_case(result, part.source))
+            scores.append(file_scores)
+        if not results:
+            return {}
+        joined = xr.concat(results, "case", join="outer", combine_attrs="override")
+        joined.attrs = {
+            key: value for key, value in joined.attrs.items() if key not in ("source", "assumptions")
+        }
+        return {"result": joined, "scores": xr.concat(scores, "source")}

@@ -1,0 +1,72 @@
+"""The figure of a semi-prognostic test."""
+
+import json
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._core.figures import BLUE, RED, date_axis
+from ._semi_prognostic import LOWEST_SCORED
+
+
+def _draw_rain(axes: Axes, result: xr.Dataset, scheme: str) -> None:
+    lines = {
+        "observed_precipitation": ("observed", "k", 1.3),
+        "baseline_precipitation": ("moisture supply", RED, 0.8),
+        "precipitation": (scheme, BLUE, 1.3),
+    }
+    for name, (label, colour, width) in lines.items():
+        if result[name].notnull().any():
+            axes.plot(
+                result["time"],
+                result[name],
+                color=colour,
+                linewidth=width,
+                label=f"{label}, mean {result[name].mean():.1f}",
+            )
+    axes.axhline(0, color="0.7", linewidth=0.6)
+    axes.set(ylabel="Rain (mm/day)", xlabel="Time step", xmargin=0)
+    if result["time"].dtype.kind == "M":
+        date_axis(axes)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+
+
+def _draw_profile(axes: Axes, result: xr.Dataset, name: str, label: str) -> None:
+    hpa = result["pressure"] / 100
+    for prefix, colour in (("observed_", "k"), ("", BLUE)):
+        if (mean := result[prefix + name].mean("time")).count():
+            axes.plot(mean, hpa, color=colour, label="observed" if prefix else "scheme")
+    if name == "q2" and axes.get_legend_handles_labels()[0]:
+        axes.legend(frameon=False, fontsize="small")
+    axes.axvline(0, color="0.7", linewidth=0.6)
+    axes.axhspan(LOWEST_SCORED / 100, 1200, color="0.92", zorder=0)
+    axes.set_xlabel(f"Mean {label} (K/day)\nShaded: scheme omits surface fluxes")
+
+
+def _draw_spectrum(axes: Axes, result: xr.Dataset) -> None:
+    thickness = result["thickness"].mean("time") / 100
+    share = 1000 * result["base_mass_flux"].mean("time") / thickness * 100
+    axes.barh(result["pressure"] / 100, share.fillna(0), 0.85 * thickness.fillna(0), color=BLUE)
+    axes.set_xlabel("Mean base mass flux by cloud top\n(g/m²/s for 100 hPa)")
+
+
+def cumulus_test(result: xr.Dataset) -> Figure:
+    """Draw a result of ``cumulus.semi_prognostic``: rain in time, mean Q1 and Q2, and the cloud spectrum."""
+    names = ["q1", "q2", *(["spectrum"] if "base_mass_flux" in result else [])]
+    figure = Figure((11, 8), layout="constrained")
+    panels = figure.subplot_mosaic([["rain"] * len(names), names], height_ratios=[1, 1.3])  # type: ignore[list-item]
+    _draw_rain(panels["rain"], result, json.loads(result.attrs["parameters"])["scheme"])
+    _draw_profile(panels["q1"], result, "q1", "Q1 − QR")
+    _draw_profile(panels["q2"], result, "q2", "Q2")
+    if "spectrum" in panels:
+        _draw_spectrum(panels["spectrum"], result)
+    for name in names:
+        panels[name].set(
+            ylim=(np.max(result["pressure"].values) / 100 + 15, 50), ylabel="Pressure (hPa)" * (name == "q1")
+        )
+        panels[name].spines[["top", "right"]].set_visible(False)
+    figure.suptitle(str(result.attrs.get("source", "")).rpartition("/")[2], weight="bold", parse_math=False)
+    return figure

@@ -1,0 +1,102 @@
+"""Take whatever a user holds, such as paths or a table, to what the methods work on."""
+
+import contextlib
+import os
+import tempfile
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
+
+import pandas as pd
+import xarray as xr
+
+from .._core.files import PathLike
+from ..errors import InputError
+from .grid.read import holds_grid, open_columns, read_grid
+from .sounding.arrays import soundings_from_grid
+from .sounding.read import read_soundings
+from .sounding.soundings import Soundings
+
+#: What the methods for columns of air take.
+Air: TypeAlias = Soundings | xr.Dataset | pd.DataFrame | PathLike | Iterable[PathLike]
+Content = TypeVar("Content")
+
+
+def paths_in(source: Any) -> list[Path] | None:
+    """List one path or several; give None for anything else. This uses an iterator up."""
+    if isinstance(source, str | os.PathLike):
+        return [Path(source)]
+    if isinstance(source, Mapping | xr.DataArray) or not isinstance(source, Collection | Iterator):
+        return None
+    if getattr(source, "ndim", 1) != 1:
+        return None
+    items = list(source)
+    return list(map(Path, items)) if all(isinstance(item, str | os.PathLike) for item in items) else None
+
+
+def read_table(reader: Callable[..., Content], frame: pd.DataFrame, **options: Any) -> Content:
+    """Pass a DataFrame through a reader of files, so that its headings mean what they would in a file."""
+    if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None and "time" not in frame:
+        frame = frame.rename_axis("time")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "DataFrame")
+        frame.to_csv(path, index=any(frame.index.names))
+        try:
+            return reader(path, **options)
+        except InputError as error:
+            raise InputError(str(error).replace(str(path), "the DataFrame")) from None
+
+
+def as_dataset(source: Any, name: str) -> xr.Dataset:
+    """Load a netCDF file as it is, or take a Dataset."""
+    if isinstance(source, xr.Dataset):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{name} must be a Dataset or a netCDF file, and not a {type(source).__name__}")
+    try:
+        return xr.load_dataset(source, engine="netcdf4")
+    except (OSError, ValueError) as error:
+        raise InputError(f"{name} cannot be read from {source} as netCDF: {error}") from error
+
+
+@contextlib.contextmanager
+def opened_air(source: Any) -> Iterator[Soundings | xr.Dataset]:
+    """Yield soundings, or a grid. A grid in files stays there, to be read a slab at a time."""
+    if isinstance(source, Soundings | xr.Dataset):
+        yield source
+    elif isinstance(source, pd.DataFrame):
+        yield read_table(read_soundings, source)
+    elif not (paths := paths_in(source)):
+        raise InputError(
+            f"the soundings are a {type(source).__name__}; give a path, a DataFrame, a grid as a Dataset, or "
+            "what io.read_soundings gives. For arrays, see io.grid_from_arrays and io.soundings_from_arrays"
+        )
+    elif holds_grid(paths):
+        with open_columns(paths) as grid:
+            yield grid
+    else:
+        yield read_soundings(paths)
+
+
+def as_soundings(source: Any, dim: Hashable | None = None) -> Soundings:
+    """Give soundings, of a grid's columns too."""
+    if paths := paths_in(source):
+        source = read_grid(paths) if holds_grid(paths) else paths
+    with opened_air(source) as air:
+        return soundings_from_grid(air, dim=dim) if isinstance(air, xr.Dataset) else air
+
+
+def as_profile(source: Any) -> xr.Dataset:
+    """Give one sounding as `Soundings.profile` does."""
+    if (
+        isinstance(source, xr.Dataset)
+        and {"station", "dewpoint"} <= set(source.variables)
+        and len(source.dims) == 1
+    ):
+        return source
+    soundings = as_soundings(source)
+    if len(soundings) != 1:
+        raise InputError(
+            f"there are {len(soundings):,} soundings, and this shows one; pick it, as soundings[0] does"
+        )
+    return soundings.profile()

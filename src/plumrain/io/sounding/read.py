@@ -1,0 +1,168 @@
+"""Tell each sounding file's format, and clean what it holds in batches."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from .. import netcdf as _netcdf
+from .._text import ascii_content, check_encoding, opening
+from ..grid.grib import is_grib
+from ..problems import Log, OnProblem, UnreadableError
+from ..sources import CompanionError, Document, Paths, read_each, read_one
+from ..stations import IGRA_LIST, station_key, station_lookup
+from . import cm1, igra, netcdf, spc, table, temp, wyoming
+from .reports import ELEVATION, LAT, Reports, clean
+from .soundings import Soundings, join
+
+#: A batch is cleaned and handed on once it has this many levels.
+_BATCH_LEVELS = 60_000
+
+
+def _can_stream(head: bytes) -> bool:
+    return head.startswith(b"#") and b"\0" not in head[:99] and b"\n" in head[:99]
+
+
+def cut_between_soundings(document: Document) -> Iterator[Document]:
+    """Give a long IGRA2 file in parts that can be read alone, and any other file whole."""
+    if not (
+        document.rest and _can_stream(document.head) and igra.SIGNATURE.search(opening(document.head, None))
+    ):
+        yield document.whole()
+        return
+    lines = 0
+    for text in igra.whole_soundings(document.blocks()):
+        yield Document(document.source, text, document.named, lines_before=lines)
+        lines += int(np.count_nonzero(np.frombuffer(text, np.uint8) == 10))
+
+
+def _read(
+    document: Document, encoding: str | None, month: tuple[int, int] | None, log: Log
+) -> Iterator[Reports]:
+    if document.lines_before:
+        return igra.read(document.source, [document.head], log, document.lines_before)
+    if document.head.startswith(_netcdf.SIGNATURES):
+        return netcdf.read(document)
+    if is_grib(document.head):
+        raise UnreadableError("is GRIB, which holds a grid; read it apart from soundings")
+    start = opening(document.head, encoding)
+
+    def content() -> bytes:
+        return ascii_content(document.whole().head, encoding)
+
+    if igra.SIGNATURE.search(start):
+        if not _can_stream(document.head):
+            return igra.read(document.source, igra.whole_soundings([content()]), log)
+        texts = igra.whole_soundings(document.blocks()) if document.rest else [document.head]
+        return igra.read(document.source, texts, log)
+    if IGRA_LIST.match(start):
+        raise CompanionError("is IGRA's list of stations, and holds no sounding")
+    for reader in (spc, wyoming, cm1):
+        if reader.SIGNATURE.search(start):
+            return reader.read(document, content().decode(), log)
+    if temp.SIGNATURE.search(start):
+        return temp.read(document, content().decode(), month, log)
+    return table.read(document, encoding, log)
+
+
+def _checked_month(month: str | None) -> tuple[int, int] | None:
+    if month is None:
+        return None
+    if not (match := re.fullmatch(r"([12]\d{3})[-/]?(0?[1-9]|1[0-2])", month.strip())):
+        raise InputError(f"the month is {month!r}; write it like 2021-06")
+    return int(match[1]), int(match[2])
+
+
+def _locate(reports: Reports, places: dict[str, tuple[float, ...]]) -> Reports:
+    """Fill in the positions that the file lacks."""
+    listed = np.array([places.get(station_key(name), (np.nan,) * 3) for name in reports.stations]).reshape(
+        -1, 3
+    )
+    details = reports.details.copy()
+    unplaced = ~(np.abs(details[:, LAT]) <= 90)
+    details[unplaced, LAT:ELEVATION] = listed[unplaced, :2]
+    details[:, ELEVATION] = np.where(details[:, ELEVATION] > -500, details[:, ELEVATION], listed[:, 2])
+    return reports._replace(details=details)
+
+
+class SoundingReader:
+    """The choices of `read_soundings`, checked, for one document after another."""
+
+    def __init__(self, stations: pd.DataFrame | None, month: str | None, encoding: str | None) -> None:
+        check_encoding(encoding)
+        self.places = {} if stations is None else station_lookup(stations)
+        self.month, self.encoding = _checked_month(month), encoding
+
+    def reports(self, document: Document, log: Log) -> Iterator[Reports]:
+        """Yield a document's soundings, not yet cleaned."""
+        for reports in _read(document, self.encoding, self.month, log):
+            if reports.sizes.size:
+                yield _locate(reports, self.places) if self.places else reports
+
+    def bundle(self, documents: list[Document], log: Log) -> Soundings | None:
+        """Read and clean some documents, or give None if they hold no sounding."""
+        batch = [
+            found for one in documents for found in read_one(one, lambda one: self.reports(one, log), log)
+        ]
+        return clean(batch) if batch else None
+
+
+def iter_soundings(
+    paths: Paths,
+    *,
+    stations: pd.DataFrame | None = None,
+    month: str | None = None,
+    encoding: str | None = None,
+    on_problem: OnProblem | None = None,
+) -> Iterator[Soundings]:
+    """Read like `read_soundings`, but yield batches, so that an archive takes little memory."""
+    reader = SoundingReader(stations, month, encoding)
+    log, batch, levels, found = Log(), list[Reports](), 0, False
+    for reports in read_each(paths, lambda document: reader.reports(document, log), log):
+        batch.append(reports)
+        levels, found = levels + len(reports.levels) + reports.sizes.size, True
+        if levels >= _BATCH_LEVELS:
+            log.flush(on_problem)
+            yield clean(batch)
+            batch, levels = [], 0
+    if levels:
+        yield clean(batch)
+    log.deliver(on_problem, found, "sounding")
+
+
+def read_soundings(
+    paths: Paths,
+    *,
+    stations: pd.DataFrame | None = None,
+    month: str | None = None,
+    encoding: str | None = None,
+    on_problem: OnProblem | None = None,
+) -> Soundings:
+    """Read and clean soundings: Wyoming, IGRA2, SPC, WMO TEMP, netCDF sondes, CM1, or a table with headings.
+
+    Parameters
+    ----------
+    paths
+        One or more files, folders, ``.gz`` or ``.zip``.
+    stations
+        From `read_stations`: positions for soundings whose file has none.
+    month
+        Like ``"2021-06"``, for TEMP reports, which have only a day and an hour.
+    encoding, on_problem
+        As for `read_tracks`.
+
+    Returns
+    -------
+    Soundings
+        In the order of the files. One with no usable level is kept, and gets a status later.
+
+    Raises
+    ------
+    InputError
+        If no sounding could be read.
+    """
+    return join(
+        list(iter_soundings(paths, stations=stations, month=month, encoding=encoding, on_problem=on_problem))
+    )

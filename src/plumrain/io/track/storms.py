@@ -1,0 +1,201 @@
+"""Storms as a format's reader finds them, and the one cleaning step that makes them `Tracks`."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from plumrain_kernels.arrays import Flags, Floats
+from plumrain_kernels.constants import DAY, HOUR
+from plumrain_kernels.text.atcf import LAT, LINE, LON, TIME, WIND
+
+from ..._core.longitudes import east_of
+from ..problems import Log, UnreadableError
+from .tracks import Tracks
+
+#: Fixes further apart than this belong to two storms, or one has a wrong date.
+STORM_GAP = 45 * DAY
+#: A stronger wind (kt) is a code or a slip.
+STRONGEST_KT = 250.0
+#: A faster move (kt) is a slip in a position.
+_FASTEST_KT = 100.0
+_NO_NAMES = frozenset(("UNNAMED", "NOT_NAMED", "NONAME", "(NAMELESS)", "NAMELESS", "NO-NAME", "INVEST"))
+
+Fix: TypeAlias = tuple[float, float, float, float]
+#: By identifier, and then by a hash of its fixes, the file that a storm came from.
+Seen: TypeAlias = dict[str, dict[int, str]]
+
+
+class Storm(NamedTuple):
+    """One storm, unchecked."""
+
+    identifier: str
+    name: str
+    season: int
+    source: str
+    #: A row for each fix: line, time (s since 1970), latitude, longitude and wind (kt).
+    fixes: Floats
+
+
+def season_of(seconds: float, number: int = 99, southern: bool = False) -> int:
+    """Give the year in which a storm is counted, from its first fix and its number in the season."""
+    first = np.datetime64(int(seconds), "s").item()
+    return first.year + (first.month >= 7 if southern else first.month == 12 and number <= 2)
+
+
+def split_at_gaps(fixes: Floats) -> list[Floats]:
+    """Sort fixes that share a label, and part those too far apart in time to be of one storm."""
+    fixes = fixes[np.argsort(fixes[:, TIME], kind="stable")]
+    return np.split(fixes, np.flatnonzero(np.diff(fixes[:, TIME]) > STORM_GAP) + 1)
+
+
+class Block(NamedTuple):
+    """A header line and the fixes under it."""
+
+    header: list[str]
+    fixes: Floats
+
+
+def read_blocks(
+    source: str,
+    lines: Sequence[list[str]],
+    stated_rows: Callable[[list[str]], int | None],
+    read_fix: Callable[[list[str]], Fix],
+    log: Log,
+) -> list[Block]:
+    """Read a format in which each storm is a header and its rows.
+
+    Parameters
+    ----------
+    source, lines
+        The file, and the fields of each of its lines.
+    stated_rows
+        Gives the number of rows that a header states, or None for a line that is no header.
+    read_fix
+        Gives a row's time, latitude, longitude and wind, or raises ValueError or IndexError.
+    log
+        Told of bad rows and of storms that are cut short.
+    """
+    blocks: list[tuple[int, int, list[str], list[tuple[float, ...]]]] = []
+    for line, fields in enumerate(lines, 1):
+        if not any(fields):
+            continue
+        if (stated := stated_rows(fields)) is not None:
+            blocks.append((line, stated, fields, []))
+            continue
+        try:
+            fix = read_fix(fields)
+        except (ValueError, IndexError, KeyError, OverflowError):
+            if blocks:  # above the first header it is a title
+                log.note(source, line, f"{' '.join(fields)[:60]!r} is not a valid fix; row left out")
+            continue
+        # Rows after a damaged header must not pass for the storm above it.
+        rows = blocks[-1][3] if blocks else None
+        if rows is None or (rows and len(rows) >= blocks[-1][1] and not 0 <= fix[0] - rows[-1][TIME] <= DAY):
+            log.note(source, line, "is a fix under no storm's header; row left out")
+        else:
+            rows.append((line, *fix))
+    for line, stated, _, fixes in blocks:
+        if len(fixes) < stated:
+            log.note(source, line, f"the header states {stated} fixes, but {len(fixes)} could be read")
+    if not any(fixes for *_, fixes in blocks):
+        raise UnreadableError("has a storm's header but no valid fix")
+    return [Block(header, np.array(fixes)) for _, _, header, fixes in blocks if fixes]
+
+
+def _distinct(storms: Sequence[Storm], seen: Seen | None, log: Log) -> list[Storm]:
+    """Drop storms that were given twice, and tell apart different ones with the same identifier."""
+    # With no later batch to compare with, only a storm whose identifier recurs needs its hash.
+    counts = Counter(storm.identifier for storm in storms) if seen is None else None
+    kept = []
+    seen = {} if seen is None else seen
+    for storm in storms:
+        if counts and counts[storm.identifier] == 1:
+            kept.append(storm)
+            continue
+        twins = seen.setdefault(storm.identifier, {})
+        mark = hash((storm.fixes[:, TIME:] + 0.0).tobytes())
+        if mark in twins:
+            log.note(storm.source, None, f"repeats {storm.identifier} of {twins[mark]}; left out")
+            continue
+        if twins:
+            renamed = f"{storm.identifier}#{len(twins) + 1}"
+            log.note(
+                storm.source,
+                None,
+                f"{storm.identifier} differs in {next(iter(twins.values()))}; this one is {renamed}",
+            )
+            storm = storm._replace(identifier=renamed)
+        twins[mark] = storm.source
+        kept.append(storm)
+    return kept
+
+
+def assemble(storms: Sequence[Storm], log: Log, seen: Seen | None = None) -> Tracks | None:
+    """Check, sort and join storms, remembering them in `seen`. Give None if no fix is left."""
+    storms = _distinct(storms, seen, log)
+    if not storms:
+        return None
+    fixes = np.concatenate([storm.fixes for storm in storms]).T.copy()
+    owner = np.repeat(np.arange(len(storms)), [len(storm.fixes) for storm in storms])
+
+    def report(faulty: Flags, cause: str) -> None:
+        for fix in np.flatnonzero(faulty):
+            details = {"lat": fixes[LAT, fix], "lon": fixes[LON, fix], "wind": fixes[WIND, fix]}
+            log.note(storms[owner[fix]].source, int(fixes[LINE, fix]), cause.format(**details))
+
+    sound = (np.abs(fixes[LAT]) <= 90) & (np.abs(fixes[LON]) <= 360)
+    report(~sound, "latitude {lat:g}, longitude {lon:g} is not a position in degrees; row left out")
+    wind = fixes[WIND]
+    report(
+        (wind > STRONGEST_KT) & (wind != 999) & (wind != 9999),
+        "a wind of {wind:.0f} kt cannot be; taken as missing",
+    )
+    wind[(wind <= 0) | (wind > STRONGEST_KT)] = np.nan
+    fixes[LON] = (
+        np.round(np.where(sound, fixes[LON], 0) % 360, 10) % 360
+    )  # rounding makes -170.1 and 189.9 the same
+
+    order = np.flatnonzero(sound)
+    if ((np.diff(fixes[TIME, order]) < 0) & (np.diff(owner[order]) == 0)).any():
+        order = order[np.lexsort((fixes[TIME, order], owner[order]))]
+    if not order.size:
+        return None
+    fixes = fixes[:, order]
+    owner = owner[order]
+
+    first = np.concatenate([[True], (np.diff(fixes[TIME]) != 0) | (np.diff(owner) != 0)])
+    starts = np.flatnonzero(first)
+    leader = starts[first.cumsum() - 1]
+    moved = (fixes[LAT] != fixes[LAT, leader]) | (fixes[LON] != fixes[LON, leader])
+    report(moved, "repeats a time with another position; the first row is kept")
+    report(
+        ~moved & (np.abs(fixes[WIND] - fixes[WIND, leader]) > 0),
+        "repeats a time with another wind; the first is kept",
+    )
+    filling = ~moved & np.isnan(fixes[WIND, leader]) & ~np.isnan(fixes[WIND])
+    fixes[WIND, leader[filling]] = fixes[WIND, filling]
+    fixes = np.ascontiguousarray(fixes[:, starts])
+    owner = owner[starts]
+
+    step = np.where(np.diff(owner, prepend=-1) == 0, np.diff(fixes[TIME], prepend=0), np.nan)
+    report(step > STORM_GAP, "comes over 45 days after the fix before it; the track is broken there")
+    east = east_of(np.diff(fixes[LON], prepend=0))
+    miles = 60 * np.hypot(np.diff(fixes[LAT], prepend=0), east * np.cos(np.radians(fixes[LAT])))
+    jump = miles > _FASTEST_KT * np.maximum(step / HOUR, 1)
+    report(jump, "lies further from the fix before it than a storm can move; kept, but check it")
+
+    present, counts = np.unique(owner, return_counts=True)
+    identifiers, names, seasons, sources, _ = zip(*(storms[index] for index in present.tolist()), strict=True)
+    return Tracks(
+        np.array(identifiers),
+        np.array(["" if name.upper() in _NO_NAMES else name for name in names]),
+        np.array(sources),
+        np.array(seasons, np.int64),
+        np.concatenate([[0], counts.cumsum()]),
+        fixes[TIME].astype(np.int64).astype("datetime64[s]"),
+        fixes[LAT],
+        fixes[LON],
+        fixes[WIND],
+    )

@@ -1,0 +1,141 @@
+"""``plumrain typhoon fit-rain`` and ``rain``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ...cli.options import (
+    Bulk,
+    Encoding,
+    Json,
+    ModelOut,
+    Out,
+    Plot,
+    Resume,
+    Scheduler,
+    Workers,
+    Years,
+    number,
+    numbers_of,
+    years_of,
+)
+from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, progress, running, say
+from .shared import Storm, TrackFiles, read
+
+
+def fit_rain(
+    tracks: TrackFiles,
+    gauges: Annotated[
+        list[Path], typer.Option(metavar="FILE...", help="Hourly rain, stamped at the hour's end.")
+    ],
+    centre: Annotated[
+        str, typer.Option("--centre", "--center", metavar="LAT,LON", help="The basin's centre.")
+    ],
+    utc_offset: Annotated[
+        float, typer.Option(metavar="H", help="Hours that the gauges' clock is ahead of UTC.")
+    ],
+    out: ModelOut,
+    years: Years = None,
+    form: Annotated[str, typer.Option(metavar="F", help="harmonic, or kernel.")] = "harmonic",
+    bandwidth_km: Annotated[float, number("The kernel form's Gaussian width.")] = 80.0,
+    radius_km: Annotated[float, number("Count a storm's rain while it is this near.")] = 500.0,
+    most_mm: Annotated[float, number("The largest believable depth in an hour.")] = 200.0,
+    guidance_min_pcr: Annotated[
+        float | None, number("Stop the near-miss regressions here; the paper has 0.5.")
+    ] = None,
+    faults_out: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="List the faulty gauge values.")
+    ] = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+    plot: Plot = None,
+) -> None:
+    """Fit a basin's rain to storms' positions and winds."""
+    seasons = years_of(years)
+    lat, lon = numbers_of(centre, "--centre", "24.7,121.4", 2)
+    if form not in ("harmonic", "kernel"):
+        raise typer.BadParameter(f"{form!r} is neither harmonic nor kernel", param_hint="--form")
+    with running(
+        [*tracks, *gauges],
+        out=(out, (".json",)),
+        plot=(plot, FIGURE_SUFFIXES),
+        faults_out=(faults_out, (".csv",)),
+    ) as run:
+        from ... import io, typhoon
+        from ...cli import output
+        from . import reports
+
+        storms = read(tracks, encoding, run).select(years=seasons)
+        with progress("Reading gauges and fitting"):
+            depths = io.read_gauges(
+                gauges, utc_offset_h=utc_offset, encoding=encoding, on_problem=run.on_problem
+            )
+            settings: dict[str, Any] = {"form": form, "bandwidth_km": bandwidth_km, "radius_km": radius_km}
+            model = typhoon.fit_rain(
+                storms, depths, (lat, lon), most_mm=most_mm, guidance_min_pcr=guidance_min_pcr, **settings
+            )
+        model.save(out)
+        if faults_out:
+            output.write_rows(faults_out, [typhoon.screen_gauges(depths, most_mm=most_mm)[1]])
+        if plot:
+            from .. import plots
+
+            output.save_figure(plot, plots.typhoon_rain_climatology(model))
+        if as_json:
+            print(output.as_json(model.training), end="")
+        else:
+            reports.print_rain_fit(model)
+
+
+def rain(
+    tracks: TrackFiles,
+    rain_model: Annotated[
+        str, typer.Option(metavar="M", help="shihmen, published or a model file.")
+    ] = "shihmen",
+    years: Years = None,
+    storm: Storm = None,
+    encoding: Encoding = None,
+    resume: Resume = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Estimate basin rain along known tracks.
+
+    It prints each storm's total; --json and --out give every hour within the model's radius.
+    """
+    seasons = years_of(years)
+    with running([*tracks, rain_model], out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)) as run:
+        import pandas as pd
+
+        from ... import typhoon
+        from ...cli import archives, output
+        from . import reports
+
+        model = typhoon.load_rain_model(rain_model)
+        options: dict[str, Any] = {
+            "rain_model": model,
+            "storm": storm,
+            "years": seasons,
+            "encoding": encoding,
+        }
+        with archives.processed(
+            "typhoon-rain", tracks, Bulk(out, resume, workers, scheduler), run, **options
+        ) as results:
+            if out:
+                archives.write(out, results, reports.rain_rows)
+            if plot:
+                from .. import plots
+
+                output.save_figure(plot, plots.typhoon_rain(results.load()))
+            totals = pd.concat(reports.storm_totals(reports.rain_rows(part)) for part in results)
+            if as_json:
+                archives.print_json(map(reports.rain_rows, results))
+            else:
+                output.print_table(totals, {"closest_km": 0})
+            if totals.empty:
+                say(f"note: no storm comes within {model.radius_km:g} km of {model.lat:g}N {model.lon:g}E")
+            archives.count_statuses(results, "hours")

@@ -1,0 +1,125 @@
+"""``plumrain typhoon forecast``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ...cli.options import Encoding, Json, Out, Plot, number, numbers_of
+from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, running, say
+from .shared import FORMATS, Archive, Model, Storm, read, track_model
+
+
+def _check_state_options(
+    has_track: bool, state_options: dict[str, Any], at: str | None, storm: str | None
+) -> None:
+    def flags(names: list[str]) -> str:
+        return ", ".join(f"--{name.replace('_', '-')}" for name in names)
+
+    if has_track:
+        if extra := [
+            name for name, value in state_options.items() if value is not None and name != "wind_kt"
+        ]:
+            raise typer.BadParameter(f"with a TRACK, choose the fix with --at and leave out {flags(extra)}")
+    elif at or storm:
+        raise typer.BadParameter("--at and --storm need a TRACK")
+    elif missing := [name for name, value in state_options.items() if value is None]:
+        raise typer.BadParameter(f"give a TRACK, or the storm's whole state; missing: {flags(missing)}")
+
+
+def forecast(
+    track: Annotated[
+        list[Path] | None, typer.Argument(metavar="TRACK", help=FORMATS, show_default=False)
+    ] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="The fix to start from. By default, the last.")
+    ] = None,
+    storm: Storm = None,
+    lat: Annotated[float | None, number("Latitude (degrees north).")] = None,
+    lon: Annotated[float | None, number("Longitude (degrees east).")] = None,
+    north_kt: Annotated[float | None, number("Northward speed over the past 6 h.")] = None,
+    west_kt: Annotated[float | None, number("Westward speed over the past 6 h.")] = None,
+    north_kt_12h: Annotated[float | None, number("Northward speed 12 h ago.")] = None,
+    west_kt_12h: Annotated[float | None, number("Westward speed 12 h ago.")] = None,
+    wind_kt: Annotated[float | None, number("Maximum wind. With a TRACK, it replaces the fix's.")] = None,
+    time: Annotated[
+        str | None, typer.Option("--time", metavar="TIME", help="UTC, like 1971-09-21T00:00.")
+    ] = None,
+    model: Model = "wnp",
+    archive: Archive = None,
+    rain_model: Annotated[
+        str | None,
+        typer.Option(
+            metavar="M",
+            help="shihmen (the default), published (the default with --model published), none or a file.",
+        ),
+    ] = None,
+    members: Annotated[
+        int | None,
+        typer.Option(min=0, metavar="N", help="Ensemble size. By default 1000, if the model has a cone."),
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="The ensemble's seed.")] = 0,
+    depths_mm: Annotated[
+        str, typer.Option(metavar="A,B,...", help="Give the chance of more rain than these.")
+    ] = "100,200,350,500",
+    members_out: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write each member's hourly rain.")
+    ] = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Forecast one storm's track and basin rain.
+
+    Start from a fix of a TRACK, or give the storm's state. A .csv from --out is the hourly rain.
+    """
+    state_options = {
+        "lat": lat,
+        "lon": lon,
+        "north_kt": north_kt,
+        "west_kt": west_kt,
+        "north_kt_12h": north_kt_12h,
+        "west_kt_12h": west_kt_12h,
+        "wind_kt": wind_kt,
+        "time": time,
+    }
+    _check_state_options(bool(track), state_options, at, storm)
+    depths = numbers_of(depths_mm, "--depths-mm", "100,200,350")
+    inputs = [*(track or ()), *(archive or ()), model, rain_model]
+    with running(
+        inputs, out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES), members_out=(members_out, (".csv",))
+    ) as run:
+        from ... import typhoon
+        from ...cli import output
+        from . import reports
+
+        tracks = read(track, encoding, run) if track else None
+        state = (
+            typhoon.storm_state(**state_options) if tracks is None else typhoon.state_at(tracks, at, storm)
+        )
+        if wind_kt is not None:
+            state["wind_kt"] = wind_kt
+        chosen = track_model(model, archive, tracks, encoding, run)
+        basin = None if rain_model and rain_model.lower() == "none" else rain_model or "auto"
+        members = (1000 if chosen.spread else 0) if members is None else members
+        if members_out and not (members and basin):
+            raise typer.BadParameter("it needs an ensemble and a rain model", param_hint="--members-out")
+        result = typhoon.forecast(state, chosen, basin, members=members, seed=seed, depths_mm=depths)
+
+        record = reports.forecast_record(result)
+        if out:
+            output.write(out, result, lambda: reports.forecast_rows(result), record)
+        if members_out:
+            output.write_rows(members_out, [reports.member_rows(result)])
+        if plot:
+            from .. import plots
+
+            observed = None if tracks is None else tracks.select(record["storm"])
+            output.save_figure(plot, plots.typhoon_forecast(result, observed))
+        if as_json:
+            print(output.as_json(record), end="")
+        else:
+            reports.print_forecast(result)
+        for note in reports.status_notes(result):
+            say(note)

@@ -1,0 +1,124 @@
+"""``plumrain typhoon fit`` and ``hindcast``."""
+
+from typing import Annotated, Any
+
+import typer
+
+from ...cli.options import (
+    Bulk,
+    Encoding,
+    Json,
+    ModelOut,
+    Out,
+    Plot,
+    Resume,
+    Scheduler,
+    Workers,
+    Years,
+    number,
+    numbers_of,
+    years_of,
+)
+from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, Run, progress, running, say
+from .shared import Archive, Model, Storm, TrackFiles, read, track_model
+
+
+def fit(
+    tracks: TrackFiles,
+    out: ModelOut,
+    years: Years = None,
+    box: Annotated[
+        str | None, typer.Option(metavar="S,N,W,E", help="Use fixes in this region alone.")
+    ] = None,
+    degree: Annotated[int, typer.Option(min=1, max=3, metavar="N", help="The highest degree of a term.")] = 3,
+    min_pcr: Annotated[
+        float | None, number("Stop at this per cent reduction. By default, by cross-validation.")
+    ] = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+    plot: Plot = None,
+) -> None:
+    """Fit a track model to an archive."""
+    seasons = years_of(years)
+    edges = numbers_of(box, "--box", "15,30,110,140", 4) if box else None
+    with running(tracks, out=(out, (".json",)), plot=(plot, FIGURE_SUFFIXES)) as run:
+        import pandas as pd
+
+        from ... import typhoon
+        from ...cli import output
+
+        archive = read(tracks, encoding, run)
+        with progress("Fitting") as advance:
+            model = typhoon.fit(
+                archive, years=seasons, box=edges, degree=degree, min_pcr=min_pcr, progress=advance
+            )
+        model.save(out)
+        training = model.training
+        scores = pd.DataFrame(
+            training["scores"], columns=["lead_h", "cases", "error_km", "persistence_error_km"]
+        )
+        if plot:
+            from .. import plots
+
+            output.save_figure(plot, plots.typhoon_scores(scores, name=out.stem))
+        if as_json:
+            print(output.as_json(training), end="")
+            return
+        fitted, scored = ("{}-{}".format(*training[key]) for key in ("seasons", "scored_seasons"))
+        output.print_text(
+            f"Fitted on {training['cases']:,} fixes of {training['storms']:,} storms, {fitted}\n"
+        )
+        output.print_text(f"Mean error on the latest storms ({scored}) of a fit without them")
+        output.print_table(scores)
+
+
+def hindcast(
+    tracks: TrackFiles,
+    model: Model = "wnp",
+    years: Years = None,
+    storm: Storm = None,
+    archive: Archive = None,
+    encoding: Encoding = None,
+    resume: Resume = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Forecast from every fix, and compare with what followed.
+
+    It prints the mean error by lead; --json and --out give every forecast.
+    """
+    seasons = years_of(years)
+    with running(
+        [*tracks, *(archive or ()), model], out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)
+    ) as run:
+        from ...cli import archives, output
+        from . import reports
+
+        searched = model.lower() == "analogues" and not archive
+        chosen = track_model(
+            model, archive, read(tracks, encoding, Run(quiet=True)) if searched else None, encoding, run
+        )
+        options: dict[str, Any] = {"model": chosen, "storm": storm, "years": seasons, "encoding": encoding}
+        with archives.processed(
+            "typhoon-hindcast", tracks, Bulk(out, resume, workers, scheduler), run, **options
+        ) as results:
+            scores, read_seasons = reports.hindcast_scores(results)
+            if out:
+                archives.write(out, results, reports.hindcast_rows)
+            if plot:
+                from .. import plots
+
+                output.save_figure(plot, plots.typhoon_scores(scores, name=chosen.name))
+            if as_json:
+                archives.print_json(map(reports.hindcast_rows, results))
+            else:
+                count = read_seasons.size
+                output.print_text(f"Mean error of {chosen.name} on {count:,} storm{'s' * (count > 1)}")
+                output.print_table(scores, {"in_cone": 2})
+            archives.count_statuses(results, "fixes")
+        first, last = getattr(chosen, "training", {}).get("seasons", (0, 0))
+        if ((first <= read_seasons) & (read_seasons <= last)).any():
+            say(f"note: {chosen.name} was fitted on {first}-{last}; errors on those seasons flatter it")

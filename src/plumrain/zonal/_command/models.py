@@ -1,0 +1,230 @@
+"""Fit a zone-rain model, forecast with it, verify it and read it."""
+
+import dataclasses
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from ...cli.options import (
+    Bulk,
+    Encoding,
+    Json,
+    ModelOut,
+    Month,
+    Out,
+    Plot,
+    Resume,
+    Scheduler,
+    Workers,
+    given,
+    number,
+    numbers_of,
+)
+from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, Run, count_statuses, progress, running, say
+from .figures import plots
+from .shared import Config, Fields, Stations, read_fields
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_Model = Annotated[Path, typer.Argument(metavar="MODEL.json", help="From zonal fit.", show_default=False)]
+_Rain = Annotated[list[Path], typer.Option(metavar="FILE", help="Gridded rain, or gauges with --stations.")]
+_Scale = Annotated[float, number("Multiplies the rain, such as 0.1 for tenths of a millimetre.")]
+_Offset = Annotated[float, typer.Option(metavar="H", help="Hours that the gauges' clock is ahead of UTC.")]
+_From = Annotated[str | None, typer.Option("--from", metavar="DATE", help="Use nothing stamped earlier.")]
+_To = Annotated[str | None, typer.Option("--to", metavar="DATE", help="Use nothing stamped later.")]
+
+
+def _read_rain(
+    files: list[Path], stations: Path | None, scale: float, offset: float, encoding: str | None, run: Run
+) -> "xr.DataArray":
+    from ... import io
+
+    places = run.stations(stations, encoding)
+    return io.read_rain(
+        files, stations=places, scale=scale, utc_offset_h=offset, encoding=encoding, on_problem=run.on_problem
+    )
+
+
+def fit(
+    fields: Fields,
+    rain: _Rain,
+    out: ModelOut,
+    zones: Annotated[int | None, typer.Option(metavar="N", help="Latitude bands; 7 by default.")] = None,
+    lat_range: Annotated[
+        str | None, typer.Option(metavar="N,S", help="Their outer edges; by default the rain's.")
+    ] = None,
+    form: Annotated[
+        Literal["smoothed", "published"] | None, typer.Option(help="published is the paper's regression.")
+    ] = None,
+    types: Annotated[int | None, typer.Option(metavar="N", help="Fit this many circulation types.")] = None,
+    config: Config = None,
+    start: _From = None,
+    end: _To = None,
+    stations: Stations = None,
+    rain_scale: _Scale = 1.0,
+    utc_offset: _Offset = 0.0,
+    month: Month = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Fit an equation for each lead, type and coefficient of the zones' rain."""
+    edges = None if lat_range is None else numbers_of(lat_range, "--lat-range", "44,36", 2)
+    with running([*fields, *rain, stations, config], out=(out, (".json",))) as run:
+        from ... import zonal
+        from ...cli import output
+
+        changes = given(zones=zones, lat_range=edges, form=form, types=types)
+        choices = dataclasses.replace(zonal.load_configuration(config), **changes)
+        with progress("Expanding and screening"):
+            depths = _read_rain(rain, stations, rain_scale, utc_offset, encoding, run)
+            model = zonal.fit(
+                read_fields(fields, stations, month, encoding, run), depths, choices, start=start, end=end
+            )
+        model.save(out)
+        training = model.training
+        for note in training["notes"]:
+            say(f"note: {note}")
+        if as_json:
+            print(
+                output.as_json(
+                    training
+                    | {"alignment": model.alignment, "lead_h": model.leads_h, "nests": model.layout.nests}
+                ),
+                end="",
+            )
+            return
+        lines = [
+            model.alignment,
+            f"{max(training['cases']):,} cases from {training['first']} to {training['last']}",
+            f"{model.gain.shape[2]} zones from latitude {model.lat_range[0]:g} to {model.lat_range[1]:g}",
+            f"Nests (columns, rows) of {len(model.layout.lat)} rows: "
+            + "; ".join("{}-{}, {}-{}".format(*nest) for nest in model.layout.nests),
+            f"Fields: {', '.join(training['fields'])}",
+            f"Wrote {len(model.equations.predictands)} equations to {out}; zonal equations prints them",
+        ]
+        output.print_text("\n".join(lines))
+
+
+def forecast(
+    model: _Model,
+    fields: Fields,
+    start: _From = None,
+    end: _To = None,
+    stations: Stations = None,
+    month: Month = None,
+    encoding: Encoding = None,
+    resume: Resume = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Forecast each zone's rain from every time of the fields. It prints and draws the last time."""
+    with running([model, *fields, stations], out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)) as run:
+        from ... import zonal
+        from ...cli import archives, output
+        from ...cli import tables as report
+        from ...cli.serialisation import iso
+        from ...io.grid.read import holds_grid
+
+        fitted = zonal.load_model(model)
+        options: dict[str, Any] = {"model": fitted, "start": start, "end": end}
+        if not holds_grid(fields):
+            options |= {"stations": run.stations(stations, encoding), "month": month, "encoding": encoding}
+        with archives.processed(
+            "zonal", fields, Bulk(out, resume, workers, scheduler), run, **options
+        ) as results:
+            last = next(iter(results)).isel(time=[0])
+            for part in results:
+                known = (part["status"] != zonal.ZonalStatus.MISSING_FIELD).values.nonzero()[0]
+                last = part.isel(time=known[-1:]) if known.size else last
+            say(f"note: {fitted.alignment}")
+            if out:
+                archives.write(out, results, report.rows)
+            if plot:
+                output.save_figure(plot, plots().zonal_profiles(last))
+            if as_json:
+                archives.print_json(map(report.rows, results))
+            else:
+                output.print_text(f"Rain (mm) from the fields of {iso(last['time'].values)[0]}, by lead")
+                table = (
+                    last["rain_mm"][0].T.to_pandas().rename(columns="{:g} h".format).rename_axis(columns=None)
+                )
+                output.print_table(table.reset_index().assign(lat=last["lat"].values))
+            archives.count_statuses(results, "times")
+
+
+def verify(
+    model: _Model,
+    fields: Fields,
+    rain: _Rain,
+    start: _From = None,
+    end: _To = None,
+    thresholds_mm: Annotated[
+        str, typer.Option(metavar="X,...", help="Depths for the threat scores.")
+    ] = "5,10,25",
+    stations: Stations = None,
+    rain_scale: _Scale = 1.0,
+    utc_offset: _Offset = 0.0,
+    month: Month = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Score a model by lead, against climatology and persistence.
+
+    With no dates it scores what follows the training sample. A .nc holds every forecast too.
+    """
+    thresholds = numbers_of(thresholds_mm, "--thresholds-mm", "5,10,25")
+    with running(
+        [model, *fields, *rain, stations], out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)
+    ) as run:
+        from ... import zonal
+        from ...cli import output
+        from ...cli import tables as report
+        from ...cli.serialisation import iso
+
+        fitted, depths = (
+            zonal.load_model(model),
+            _read_rain(rain, stations, rain_scale, utc_offset, encoding, run),
+        )
+        source = read_fields(fields, stations, month, encoding, run)
+        result = zonal.verify(source, depths, fitted, start=start, end=end, thresholds_mm=thresholds)
+        table = result.drop_dims(["time", "zone", "threshold_mm"]).to_dataframe().reset_index()
+        plain = list(table)
+        for threshold in result["threshold_mm"].values:
+            for name in ("threat", "persistence_threat"):
+                table[f"{name}_{threshold:g}mm"] = result[name].sel(threshold_mm=threshold).values
+        first, last = iso(result["time"].values[[0, -1]])
+        say(f"note: {fitted.alignment}\nnote: the fields scored are from {first} to {last}")
+        if out:
+            output.write(out, result, lambda: table)
+        if plot:
+            output.save_figure(plot, plots().zonal_skill(result))
+        if as_json:
+            report.show(table, as_json)
+        else:
+            decimals = dict.fromkeys(table, 2) | {"lead_h": 0, "skill": 3, "persistence_skill": 3}
+            output.print_table(table[plain], decimals)
+            print()
+            output.print_table(table.drop(columns=plain[1:]), decimals)
+        count_statuses(result["status"], "times")
+
+
+def equations(model: _Model, as_json: Json = False, out: Out = None) -> None:
+    """Print a model's equations. Each term is a predictor less its mean, over its standard deviation."""
+    with running([model], out=(out, (".csv",))):
+        from ... import zonal
+        from ...cli import output
+
+        table = zonal.load_model(model).table()
+        if out:
+            output.write_rows(out, [table])
+        if as_json:
+            print(output.as_json(table), end="")
+        else:
+            output.print_table(table)

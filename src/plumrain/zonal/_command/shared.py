@@ -1,0 +1,35 @@
+"""Options and reading that the zonal commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ...cli.run import Run
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from ...io import Soundings
+
+Fields = Annotated[
+    list[Path],
+    typer.Argument(metavar="FIELDS", help="A grid in netCDF or GRIB, or soundings.", show_default=False),
+]
+Stations = Annotated[Path | None, typer.Option(metavar="FILE", help="Positions of gauges or soundings.")]
+Config = Annotated[str | None, typer.Option(metavar="FILE.toml", help="A configuration, or jiangsu.")]
+
+
+def read_fields(
+    files: list[Path], stations: Path | None, month: str | None, encoding: str | None, run: Run
+) -> "xr.Dataset | Soundings":
+    """Read a grid with all its fields, or soundings."""
+    from ... import io
+    from ...io.grid.read import holds_grid
+
+    if holds_grid(files):
+        return io.read_grid(files, others=True, on_problem=run.on_problem)
+    places = run.stations(stations, encoding)
+    return io.read_soundings(
+        files, stations=places, month=month, encoding=encoding, on_problem=run.on_problem
+    )

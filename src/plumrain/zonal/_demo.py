@@ -1,0 +1,31 @@
+"""The demo's case. Every number that is not called the paper's or observed is computed here."""
+
+from .. import zonal
+from ..cli.page import Section, png
+from . import plots
+from .samples import zonal_case
+
+
+def section() -> Section:
+    """Run the case."""
+    fields, rain = zonal_case(500)
+    scores = zonal.verify(
+        fields, rain, zonal.fit(fields, rain, end=fields["time"].values[349]), thresholds_mm=[2, 5]
+    )
+    table = [["Lead (h)", "Days not fitted on", "Skill against climatology"]]
+    for lead in scores["lead_h"].values:
+        table.append(
+            [f"{lead:g}", f"{scores['cases'].sel(lead_h=lead):d}", f"{scores['skill'].sel(lead_h=lead):z.2f}"]
+        )
+    return Section(
+        "Zone rain",
+        "idealised",
+        f"skill {scores['skill'].sel(lead_h=24):.2f} at 24 h, where a signal was planted",
+        "Random 500 hPa maps, and rain in seven bands that follows only the day before's eastward slope. "
+        "Screening the maps' Chebyshev coefficients should find it at 24 h, and at 0 h through their "
+        "daily change; beyond that there is nothing to find.",
+        table,
+        {"Scores on the days after the training sample.": png(plots.zonal_skill(scores))},
+        "On real maps the equations hedge, and from 24 h on they miss heavy rain.",
+        "plumrain zonal fit fields.nc --rain rain.nc --to 1996-06-01 --out model.json",
+    )
