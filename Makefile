@@ -7,7 +7,8 @@ demo: .venv/.has-base
 	$(BIN)/plumrain demo --out demo
 
 test: .venv/.has-test
-	$(BIN)/pytest
+	$(BIN)/plumrain compile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.has-lint
 	$(BIN)/ruff check .

@@ -173,7 +173,7 @@ def test_maps_that_fail_stop_no_others(folder, run, small_pieces):
     small_pieces()
     outcome = run("hail in --out h.nc --plot h.png")
     assert (outcome.status, "the maps from 2001-01-01" in outcome.err) == (3, True)
-    assert xr.load_dataset("h.nc").time[-1] == grid.time[-1]
+    assert xr.load_dataset("h.nc").time.values.tolist() == grid.time.values[1:].tolist()
 
 
 def test_mistakes(folder, run):
@@ -183,5 +183,5 @@ def test_mistakes(folder, run):
     assert "no storm is 'X' among 40" in run("typhoon rain in --storm X").err
     with pytest.raises(InputError, match="no option year; it has storm"):
         bulk.archive("typhoon-rain", "in", year=1)
-    with pytest.raises(InputError, match="one of hail"):
+    with pytest.raises(InputError, match="one of budget"):
         bulk.archive("snow", "in")

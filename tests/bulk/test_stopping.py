@@ -19,8 +19,8 @@ from plumrain.hail._job import SoundingHail
 
 #: The command line, with an archive's behaviour on small input.
 SMALL = (
-    "from plumrain.bulk import _checkpoint; from plumrain.io import _sources; from plumrain import cli;"
-    "_checkpoint.PATIENCE, _sources.BLOCK_BYTES = 0, 2**15; cli.main()"
+    "from plumrain.bulk import checkpoint; from plumrain.io import sources; from plumrain import cli;"
+    "checkpoint.PATIENCE, sources.BLOCK_BYTES = 0, 2**15; cli.main()"
 )
 
 

@@ -10,8 +10,6 @@ from pathlib import Path
 import numpy as np
 from matplotlib.image import imread
 
-from benches.suites.synthetic import varied_igra
-
 
 def test_the_demo_is_one_page_that_loads_nothing(run):
     outcome = run("demo --out new/folder")
@@ -45,9 +43,9 @@ def on_a_terminal(words, cache):
 
 
 def test_compiling_is_announced_and_can_be_done_ahead(run, tmp_path):
-    Path("s.txt").write_text(varied_igra(3))
-    assert "Compiling" in on_a_terminal("compile hail", tmp_path / "cache")
-    assert "Compiling" not in on_a_terminal("hail s.txt --tmax-c 30 --json", tmp_path / "cache")
+    assert "Compiling" in on_a_terminal("compile convergence", tmp_path / "cache")
+    pulse = "convergence pulse --period-h 3 --amplitude-per-h 0.2 --json"
+    assert "Compiling" not in on_a_terminal(pulse, tmp_path / "cache")
     Path("t.csv").write_text(
         "time,lat,lon,wind_kt\n2027-08-15 00:00,23,124,100\n2027-08-15 12:00,24,122,90\n"
     )
@@ -58,7 +56,7 @@ def test_compile_runs_for_every_method_and_needs_a_cache(run, monkeypatch):
     assert "indices, cumulus, hail, typhoon, zonal, convergence, budget" in run("compile").out
     assert run("compile snow").status == 2
     Path("file").touch()
-    monkeypatch.setattr("plumrain_kernels.compiling.cache_folder", lambda: Path("file/cache"))
+    monkeypatch.setattr("plumrain_kernels._runtime.cache.cache_folder", lambda: Path("file/cache"))
     assert "set PLUMRAIN_CACHE_DIR" in run("compile").err
 
 

@@ -82,6 +82,16 @@ def test_a_saturated_surface_is_its_own_condensation_level(dewpoint_c):
     assert result.wet_bulb_potential_temperature == pytest.approx(303.15, abs=0.001)
 
 
+@pytest.mark.parametrize("surface_k", np.linspace(270, 295, 12))
+def test_fog_under_an_inversion_is_not_free(surface_k):
+    pressure = np.linspace(100_000, 20_000, 17)
+    temperature = np.append(surface_k, np.full(16, surface_k + 2))
+    dewpoint = np.append(surface_k, temperature[1:] - 10)
+    result = lift({"pressure": pressure, "temperature": temperature, "dewpoint": dewpoint}, "surface")
+    assert result.cape == 0
+    assert np.isnan(result.lfc_hpa)
+
+
 def test_the_mixed_parcel_has_the_layers_means():
     pressure = 100 * np.array([1000, 990, 930, 850, 700, 500, 300.0])
     theta, ratio = 300 + (1e5 - pressure) / 2500, 0.012 * (pressure - 3e4) / 7e4

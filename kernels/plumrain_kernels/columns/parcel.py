@@ -36,8 +36,8 @@ from .block import (
     zeta_of,
 )
 
-# Just above that pressure, so that a level which has it counts as below.
-_SPLIT_BELOW_ZETA = math.log(REFERENCE_PRESSURE / SPLIT_BELOW) + 1e-5
+# A little short of that pressure, so that rounding cannot split the layer that starts there.
+_SPLIT_BELOW_ZETA = math.log(REFERENCE_PRESSURE / SPLIT_BELOW) - 1e-5
 #: Allows (K) for the dip of θ between two levels.
 _THETA_MARGIN = 1.0
 

@@ -7,6 +7,7 @@ from .._runtime.lanes import Lanes, any_of, full_like, isnan, where
 from .._runtime.profiles import Profile
 from ..columns.block import Columns, interpolate, zeta_of
 from ..constants import GRAVITY, ZERO_CELSIUS
+from ..sounding.adiabats import LOWEST_PRESSURE
 from ..thermodynamics import dewpoint, vapour_pressure
 
 #: Humidity that reaches this pressure (Pa) has seen all but a few per cent of a column's water.
@@ -15,7 +16,7 @@ HUMIDITY_TOP = 40_000.0
 
 @kernel
 def precipitable_water(columns: Columns) -> Lanes:
-    """Give W = ∫ r dp / g, in kg/m² or mm, from the surface to where the humidity first ends.
+    """Give W = ∫ r dp / g, in kg/m² or mm, from the surface to 10 hPa, or where the humidity first ends.
 
     It is NaN if that is below 400 hPa.
     """
@@ -25,7 +26,7 @@ def precipitable_water(columns: Columns) -> Lanes:
     top = pressure[0]
     unbroken = ~isnan(r[0])
     for level in range(1, columns.levels):
-        unbroken &= ~isnan(r[level])
+        unbroken &= ~isnan(r[level]) & (pressure[level] >= LOWEST_PRESSURE)
         layer = (r[level - 1] + r[level]) / 2 * (pressure[level - 1] - pressure[level])
         integral += where(unbroken, layer, 0.0)
         top = where(unbroken, pressure[level], top)

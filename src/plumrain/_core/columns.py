@@ -136,14 +136,17 @@ def _rule(place: int, quantity: str) -> Rule:
 
 
 def _below_top(grid: xr.Dataset, dim: Hashable, top: float) -> xr.Dataset:
-    """Cut off the pressure levels above a top (Pa), where they lie at one end."""
+    """Leave out the pressure levels above a top (Pa)."""
     if grid.variables["pressure"].ndim > 1:
         return grid
     stored = _stored("pressure", grid.variables["pressure"], "Pa", {}, dim)
     pressure = stored.in_si(stored.values)
     check_pascals(pressure)
     kept = np.flatnonzero(pressure >= top)
-    return grid.isel({dim: slice(kept[0], kept[-1] + 1)}) if kept.size else grid
+    if not kept.size:
+        return grid
+    in_one_run = not (pressure[kept[0] : kept[-1]] < top).any()
+    return grid.isel({dim: slice(kept[0], kept[-1] + 1) if in_one_run else kept})  # a slice copies nothing
 
 
 def _stored(

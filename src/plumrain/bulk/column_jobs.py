@@ -110,4 +110,25 @@ class OnGrids(ColumnJob):
             yield window_piece(Window(grid, None))
 
     def work(self, payload: Any, log: Log) -> dict[str, xr.Dataset]:
-        return on_window(self.compute, payload, log)
+        grid, wanted, _ = payload
+        if isinstance(grid, InputError) or grid.sizes.get("time", 1) == 1:
+            return on_window(self.compute, payload, log)
+        try:
+            return on_window(self.compute, (grid, None, None), log)
+        except InputError as error:
+            return self._map_by_map(grid, error if wanted is None else None, log)
+
+    def _map_by_map(self, grid: xr.Dataset, fatal: InputError | None, log: Log) -> dict[str, xr.Dataset]:
+        """Keep a bad map from costing its neighbours. `fatal` is raised if none is good."""
+        results = []
+        failures = []
+        for number, time in enumerate(grid["time"].values):
+            try:
+                results.append(self.compute(grid.isel(time=[number])))
+            except InputError as error:
+                failures.append((time, str(error)))
+        if fatal and not results:
+            raise fatal
+        for time, cause in failures:
+            log.lost(f"the maps from {time}Z to {time}Z", None, cause)
+        return {"result": xr.concat(results, "time", coords="minimal", compat="override")} if results else {}

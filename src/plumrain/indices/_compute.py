@@ -126,7 +126,7 @@ def compute(
     >>> temperature = 303 * (np.maximum(pressure, 20_000) / 100_000) ** 0.22
     >>> grid = io.grid_from_arrays(pressure, temperature, relative_humidity=0.6)
     >>> round(compute(grid, only="ml_cape").ml_cape_j_kg.item(), -1)
-    3000.0
+    3180.0
     """
     names = chosen(only)
     with opened_air(soundings) as air:

@@ -250,6 +250,7 @@ def assembled(
     note: Callable[[Part, str], None],
     times: Times | None = None,
     stored: Collection[str] | None = None,
+    pressures: Collection[float] = (),
 ) -> xr.Dataset | None:
     """Give the fields lazily, by ``time``, ``pressure`` (falling) or `MODEL_LEVEL`, and position.
 
@@ -265,6 +266,8 @@ def assembled(
         For a method that goes through maps in bands of rows: the fields whose parts are all stored alike.
         They keep their type and unit, which their attributes state, and the kernel converts them. All other
         fields are float32 in SI.
+    pressures
+        Levels (Pa) to have even if these files lack them.
 
     Returns
     -------
@@ -278,10 +281,10 @@ def assembled(
     held = [part.times for part in parts if part.times is not None]
     all_times = np.unique(np.concatenate([np.empty(0, "datetime64[s]"), *held]))
     all_times = all_times[~np.isnat(all_times) if times is None else np.isin(all_times, times)]
-    levels = np.unique(
-        np.concatenate([np.empty(0), *(part.levels for part in parts if part.levels is not None)])
-    )
     on_model_levels = any(part.on_model_levels for part in parts)
+    held_levels = [part.levels for part in parts if part.levels is not None]
+    other_levels = np.array(list(() if on_model_levels else pressures), float)
+    levels = np.unique(np.concatenate([other_levels, *held_levels]))
     axes = _Axes(all_times, levels if on_model_levels else levels[::-1].copy(), positions)
 
     coordinates: dict[Any, Any] = {"time": all_times} if held else {}

@@ -2,7 +2,7 @@
 
 import contextlib
 import functools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -87,6 +87,7 @@ def lazy_grid(
     log: Log,
     times: Times | None = None,
     encodings: dict[str, str | None] | None = None,
+    pressures: Collection[float] = (),
 ) -> xr.Dataset | None:
     """Do as `assembled`, and log what is left out or unknown. `encodings` is from `stored_alike`."""
     if not descriptions:
@@ -96,7 +97,7 @@ def lazy_grid(
         log.note(part.file.source, None, f"{part.name} {cause}; left out")
 
     stored = None if encodings is None else [name for name, encoding in encodings.items() if encoding]
-    grid = assembled(files, descriptions, descriptions[0].positions, note, times, stored)
+    grid = assembled(files, descriptions, descriptions[0].positions, note, times, stored, pressures)
     if grid is not None and "pressure" in grid.dims and not any(name in grid for name in GROUND_FIELDS):
         log.note(descriptions[0].parts[0].file.source, None, NO_GROUND)
     return grid

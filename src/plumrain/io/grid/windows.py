@@ -100,6 +100,8 @@ class _Index:
         self.files = Files()
         self.log = _Once(log)
         self.encodings: dict[str, str | None] = {}
+        #: The pressure levels (Pa) of all times. Each slab has them all, so that cutting changes nothing.
+        self.pressures = set[float]()
         self._others = others
         self._listed: list[GridFile] = []
         #: The files with a field that has no time.
@@ -113,6 +115,9 @@ class _Index:
             self._listed.append(parts[0].file)
             self._remember(parts[0].file, functools.partial(contextlib.nullcontext, description))
             stored_alike(parts, self.encodings)
+            for part in parts:
+                if part.levels is not None and not part.on_model_levels:
+                    self.pressures.update(part.levels.tolist())
             if any(part.times is None and not (part.name == TIMELESS and has_orography) for part in parts):
                 self._timeless.append(number)
             has_orography |= any(part.name == TIMELESS for part in parts)
@@ -265,18 +270,24 @@ def slabs(paths: Paths, log: Log, time: np.datetime64 | None = None) -> Iterator
     groups = groups or [None]
     for done, group in enumerate(groups):
         descriptions = index.descriptions(group)
-        grid = lazy_grid(index.files, descriptions, index.log, group, index.encodings)
+        grid = lazy_grid(index.files, descriptions, index.log, group, index.encodings, index.pressures)
         if grid is None:
             continue
         if "temperature" not in grid and "temperature" in index.encodings:  # its columns get a status
-            grid = _padded(grid, tuple(("temperature", level) for level in grid.get("pressure", [1e5])[:1]))
+            grid = _padded(grid, (("temperature", max(index.pressures, default=1e5)),))
         dim = node_dims(grid)[0]
         rows = grid.sizes[dim]
         count = min(rows, math.ceil(sum(field.size for field in grid.values()) / most))
         edges = np.linspace(0, rows, count + 1).astype(int).tolist()
         files = [(one.parts[0].file.source, one.parts[0].file.stamp) for one in descriptions]
         for band in range(count):
-            identity = (files, group, edges[band : band + 2], sorted(index.encodings.items()))
+            identity = (
+                files,
+                group,
+                edges[band : band + 2],
+                sorted(index.encodings.items()),
+                sorted(index.pressures),
+            )
             share = (done + (band + 1) / count) / len(groups)
             yield Slab(
                 grid.isel({dim: slice(*edges[band : band + 2])}), identity, band > 0, share, index.files.close
