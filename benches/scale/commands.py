@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from plumrain.cli._warm_up import write_files
+from plumrain._methods import declared
 
 from .process import timed
 
@@ -13,6 +13,8 @@ COMMANDS = (
     "typhoon hindcast storms.csv --out out.csv",
     "typhoon fit storms.csv --out track.json",
     "hail 0.txt",
+    "hail columns.nc",
+    "indices 0.txt",
     "cumulus forcing.nc",
     "budget 0.txt 1.txt 2.txt --members 1000",
     "convergence pulse --period-h 4 --amplitude-per-h 0.3",
@@ -29,7 +31,8 @@ COMMANDS = (
 
 def measure():
     with tempfile.TemporaryDirectory() as folder:
-        write_files(Path(folder))
+        for method in declared().values():
+            method.load(method.samples).write_files(Path(folder))
         for command in COMMANDS:
             with tempfile.TemporaryDirectory() as cache:
                 cold, *warm = (timed(command, folder, PLUMRAIN_CACHE_DIR=cache)[0] for _ in range(4))

@@ -29,7 +29,9 @@ class Bulk:
 
     def time_archive(self):
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-            assert not cli.app(["hail", str(self.path), "--out", f"{self.path}.csv"], standalone_mode=False)
+            assert not cli.build_app()(
+                ["hail", str(self.path), "--out", f"{self.path}.csv"], standalone_mode=False
+            )
 
     def time_hail_sweep(self):
         bulk.sweep("hail", self.soundings, vary={"wind_scale": (0.5, 2, 1000)})

@@ -56,7 +56,7 @@ CASES = {
         numbers,
         lambda given: convergence.develop(xr.DataArray([0, 2, 5], dims="hour"), given.c, lat=given.b),
     ),
-    "field": (lambda: synthetic.low_pressure_grid(step=2, hours=range(0, 24, 3)), convergence.field),
+    "field": (lambda: synthetic.low_pressure_grid(step=4, hours=range(0, 24, 3)), convergence.field),
     "typhoon": (
         numbers,
         lambda given: typhoon.forecast(

@@ -58,6 +58,8 @@ _SHORTEST_HEADER = _NUMLEV.last
 _LEVEL_WIDTH = _WSPD.last
 #: A longer line is more likely a header that lost its ``#`` than a damaged level.
 _LONGEST_DAMAGED_LEVEL = _LEVEL_WIDTH + 10
+#: So many characters of a line are searched for its end at once.
+_STRIDE = 48
 #: `_LVLTYP2` of the surface level.
 _SURFACE = ord("1")
 #: An hour or minute that is missing.
@@ -160,6 +162,22 @@ def _read_level(text: Bytes, line_start: int, level: Floats) -> bool:
     return True
 
 
+@kernel
+def _end_of_line(text: Bytes, line_start: int) -> int:
+    """Give the position of the next line end, or the size of the text."""
+    line_end = line_start
+    # Nearly every line is longer than this, and a search with no branch takes a few vector instructions.
+    if line_start + _STRIDE <= text.size:
+        ends_early = False
+        for offset in range(_STRIDE):
+            ends_early |= text[np.uint64(line_start + offset)] == NEWLINE
+        if not ends_early:
+            line_end += _STRIDE
+    while line_end < text.size and text[np.uint64(line_end)] != NEWLINE:
+        line_end += 1
+    return line_end
+
+
 @allocating_kernel
 def parse_igra(text: Bytes) -> tuple[Floats, Floats, Integers, int]:
     """Parse whole soundings. The levels under a header that cannot be read are passed over.
@@ -190,9 +208,7 @@ def parse_igra(text: Bytes) -> tuple[Floats, Floats, Integers, int]:
     line_start = 0
     in_sounding = False
     for line in range(1, line_count + 1):
-        line_end = line_start
-        while line_end < text.size and text[np.uint64(line_end)] != NEWLINE:
-            line_end += 1
+        line_end = _end_of_line(text, line_start)
         width = line_end - line_start
         while width and text[line_start + width - 1] <= SPACE:
             width -= 1

@@ -11,8 +11,12 @@ from ..errors import InputError
 
 def warm_up(name: str) -> None:
     """Run one method's commands in a temporary folder, and throw their output away."""
-    from . import build_app
+    import pandas as pd
 
+    from . import build_app
+    from .serialisation import as_csv
+
+    list(as_csv([pd.DataFrame({"number": [0.5]})]))  # any command may write rows
     method = declared()[name]
     samples = method.load(method.samples or "")
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
