@@ -1,6 +1,10 @@
 """The convection schemes on many columns."""
 
-from plumrain import cumulus
+import tempfile
+from pathlib import Path
+
+from plumrain import cumulus, io
+from plumrain.cumulus.samples import forcing
 
 from .memory import with_peak_memory
 from .synthetic import tropical_columns
@@ -17,3 +21,17 @@ class Cumulus:
 
     def time_convect(self, scheme):
         cumulus.convect(**self.columns, scheme=scheme)
+
+
+@with_peak_memory
+class Campaign:
+    timeout = 180
+
+    def setup(self):
+        with tempfile.TemporaryDirectory() as folder:
+            forcing(times=2000).to_netcdf(path := Path(folder, "forcing.nc"))
+            self.forcing = io.read_forcing(path)
+        self.time_semi_prognostic()  # so that no timing includes compiling
+
+    def time_semi_prognostic(self):
+        cumulus.semi_prognostic(self.forcing, "kuo")

@@ -55,3 +55,19 @@ class Hail:
 
     def time_forecast(self):
         hail.forecast(self.soundings)
+
+
+@with_peak_memory
+class Calibration:
+    timeout = 180
+
+    def setup(self):
+        self.soundings = storm_soundings(2000)
+        ship = hail.forecast(self.soundings).ship.fillna(0).values
+        self.sizes = np.clip(
+            50.8 * ship / np.median(ship) + np.random.default_rng(0).normal(0, 15, 2000), 5, 150
+        )
+        self.time_fit()  # so that no timing includes compiling
+
+    def time_fit(self):
+        hail.fit(self.soundings, self.sizes, groups=np.arange(2000) % 5)

@@ -29,6 +29,7 @@ class Network:
             "time_gather",
             "time_analyse",
             "time_humidities",
+            "time_specific_humidity",
         ):  # so that no timing includes compiling
             getattr(self, name)()
 
@@ -37,6 +38,11 @@ class Network:
 
     def time_analyse(self):
         zonal.analyse(self.soundings, zonal.ProjectedGrid(lat=32, lon=115))
+
+    def time_specific_humidity(self):
+        profile = storm_profile(25)
+        humidity = np.full((5000, 1), 1e-4)
+        io.soundings_from_arrays(profile["pressure"], profile["temperature"], specific_humidity=humidity)
 
     def time_humidities(self):
         profile = storm_profile(25)
