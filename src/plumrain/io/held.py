@@ -12,10 +12,12 @@ import xarray as xr
 
 from .._core.files import PathLike
 from ..errors import InputError
+from ._table import Vocabulary
 from .grid.read import holds_grid, open_columns, read_grid
 from .sounding.arrays import soundings_from_grid
 from .sounding.read import read_soundings
 from .sounding.soundings import Soundings
+from .track.frames import frame_document
 
 #: What the methods for columns of air take.
 Air: TypeAlias = Soundings | xr.Dataset | pd.DataFrame | PathLike | Iterable[PathLike]
@@ -36,11 +38,10 @@ def paths_in(source: Any) -> list[Path] | None:
 
 def read_table(reader: Callable[..., Content], frame: pd.DataFrame, **options: Any) -> Content:
     """Pass a DataFrame through a reader of files, so that its headings mean what they would in a file."""
-    if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None and "time" not in frame:
-        frame = frame.rename_axis("time")
+    times_only = Vocabulary({}, ())  # every table knows the same headings for a time
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "DataFrame")
-        frame.to_csv(path, index=any(frame.index.names))
+        path.write_bytes(frame_document(frame, times_only).head)
         try:
             return reader(path, **options)
         except InputError as error:
