@@ -61,7 +61,10 @@ def test_compile_runs_for_every_method_and_needs_a_cache(run, monkeypatch):
 
 
 def test_names_survive_an_ascii_locale(save):
-    path = save("station,pressure,temperature\n臺北,1000,20\n臺北,500,-10\n")
+    path = save(
+        "station,pressure,temperature,dewpoint\n"
+        + "".join(f"臺北,{hpa},{hpa / 20 - 30},-40\n" for hpa in range(1000, 199, -50))
+    )
     environment = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
     assert (
         "臺北"

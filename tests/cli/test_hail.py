@@ -42,7 +42,8 @@ def test_an_archive_goes_on_past_bad_files_and_cases(run, save):
 
 
 def test_a_sounding_with_no_level_can_be_drawn_and_saved(run, save):
-    assert run("hail --plot s.png --out s.nc", save(igra_text().split("\n")[0])).status == 0
+    outcome = run("hail --plot s.png --out s.nc", save(igra_text().split("\n")[0]))
+    assert (outcome.status, "error: there is no result" in outcome.err) == (1, True)
     assert xr.load_dataset("s.nc").diameter_mm.isnull().all()
 
 

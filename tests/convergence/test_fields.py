@@ -234,7 +234,7 @@ def test_a_grid_with_no_units_is_read_by_size_with_notes(save):
     assert grid.mean().to_pandas().to_dict() == pytest.approx(
         {"sea_level_pressure": 101_200, "temperature_2m": 278.15, "eastward_wind_10m": 3}
     )
-    assert (str(grid.time.values[1])[:13], len(notes)) == ("1996-01-05T06", 5)
+    assert (str(grid.time.values[1])[:13], len(notes)) == ("1996-01-05T06", 7)
     file["p"][:, 0, 0] = 850  # a mountain
     assert "surface_pressure" in io.read_grid(save(bytes(file.to_netcdf())), on_problem=notes.append)
 

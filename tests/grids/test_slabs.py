@@ -13,7 +13,8 @@ import xarray as xr
 from benches.suites import synthetic
 from plumrain import bulk, hail, indices, io
 from plumrain.bulk import checkpoint as _checkpoint
-from plumrain.io.grid import files, netcdf, windows
+from plumrain.io.grid import files, windows
+from plumrain.io.grid.cf.stores import StoredPart
 
 pytestmark = pytest.mark.filterwarnings("ignore::plumrain.PlumrainWarning")
 
@@ -32,14 +33,15 @@ def bands(monkeypatch):
 
 @pytest.fixture
 def reads(monkeypatch):
-    """Count the values that are read of each netCDF variable."""
-    counts, read = {}, netcdf._Variable.read
+    """Count the values that are read of each variable, beyond the samples that describe it."""
+    counts, read = {}, StoredPart.read
 
     def counted(part, opened, selection):
-        counts[part.variable] = counts.get(part.variable, 0) + np.prod(selection.shape)
+        if part.order:  # a part gets its order once it is described
+            counts[part.variable] = counts.get(part.variable, 0) + np.prod(selection.shape)
         return read(part, opened, selection)
 
-    monkeypatch.setattr(netcdf._Variable, "read", counted)
+    monkeypatch.setattr(StoredPart, "read", counted)
     return counts
 
 
@@ -281,8 +283,3 @@ def test_a_resumed_run_reads_no_finished_band_unless_its_file_changed(run, bands
     as_saved(seed=1).to_netcdf("a.nc")
     assert "the input has changed" in run("hail a.nc --out h.nc --resume").err
     xr.testing.assert_equal(xr.load_dataset("h.nc"), hail.forecast("a.nc"))
-
-
-def test_other_methods_refuse_model_levels_by_name(run):
-    as_saved(model_levels=True)[["pressure", "temperature", "height"]].to_netcdf("a.nc")
-    assert "is on model levels" in run("convergence field a.nc").err

@@ -133,10 +133,10 @@ def test_surface_fields_become_the_lowest_level(truth, tmp_path):
 
 def test_what_does_not_fit_is_reported(truth, tmp_path, monkeypatch):
     problems, moved = [], era5(truth.assign_coords(lon=truth.lon + 0.5))
-    members = era5(truth).assign(r=era5(truth).t.expand_dims(number=3))
+    members = era5(truth).assign(r=era5(truth).t.expand_dims(band=3))
     io.read_grid(write(tmp_path, [members, moved]), on_problem=problems.append)
     assert [
-        "dimension number" in problems[0].cause,
+        "dimension band" in problems[0].cause,
         "another grid" in problems[1].cause,
         problems[1].unreadable,
     ] == [True] * 3

@@ -4,6 +4,7 @@ The kernel is told where each field lies, in which order, type and unit, and con
 that is still in its files is read a slab at a time.
 """
 
+import functools
 import math
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any, NamedTuple
@@ -18,16 +19,17 @@ from plumrain_kernels.sounding.adiabats import LOWEST_PRESSURE
 from plumrain_kernels.threads import for_each_chunk
 
 from ..errors import InputError
+from .ensembles import ENSEMBLE_DIMS
 from .inputs import (
     AIR,
     HUMIDITIES,
-    SURFACE_PRESSURE,
     Rule,
     check_pascals,
     for_cases,
     in_unit,
     out_of_range,
 )
+from .possible import RULES, screened
 from .units import conversion
 
 #: A slab has about this many values of all fields together, and a thread takes this many columns at a time.
@@ -69,6 +71,14 @@ class _Stored(NamedTuple):
         """Convert some of its values."""
         return np.where(np.isin(values, self.fills), np.nan, values * self.scale + self.offset)
 
+    def screened(self, levels: "_Stored", by_time: bool) -> "_Stored":
+        """Give it in SI, without its impossible values."""
+        values = self.in_si(self.values.astype(np.float64))
+        pressure = levels.in_si(levels.values)
+        is_aloft = self.name == "height" and np.broadcast_shapes(values.shape, pressure.shape) == values.shape
+        values = screened(values, self.name, pressure if is_aloft else None, by_time)
+        return _Stored(self.name, values, 1.0, 0.0, (math.nan, math.nan))
+
     def has_gaps(self) -> bool:
         """Tell whether any value is missing."""
         fills = [fill for fill in self.fills if not math.isnan(fill)]
@@ -83,7 +93,9 @@ def level_dim(grid: xr.Dataset, dim: Hashable | None = None) -> Hashable:
     dims = [one for one in grid["pressure"].dims if one in grid["temperature"].dims]
     if dim is None and len(dims) > 1:
         flat = (
-            grid[name].dims for name in ("time", "lat", "lon", "surface_pressure") if name in grid.variables
+            grid[name].dims
+            for name in ("time", *ENSEMBLE_DIMS, "lat", "lon", "surface_pressure")
+            if name in grid.variables
         )
         taken = {one for some in flat for one in some}
         dims = [one for one in dims if one not in taken]
@@ -130,8 +142,8 @@ def used_part(grid: xr.Dataset, needs: Needs) -> xr.Dataset:
 
 
 def _rule(place: int, quantity: str) -> Rule:
-    if (place, quantity) == (fields.AT_SURFACE, "pressure"):  # in hPa, it would bury every level
-        return SURFACE_PRESSURE
+    if place == fields.AT_SURFACE and f"surface_{quantity}" in RULES:
+        return RULES[f"surface_{quantity}"]
     return AIR.get(quantity, ("1", -np.inf, np.inf, ""))
 
 
@@ -338,23 +350,34 @@ def on_columns(
         if setting is not None:
             read[fields.AT_SURFACE]["setting"] = _stored("setting", setting.variable, "1", slab, None)
         shape = tuple(cut.stop - cut.start for cut in slab.values())
-        described, _arrays_to_keep = _described(read, shape, levels)
         outputs = Outputs(numbers, factors, values, status, first_case)
+        refused: dict[tuple[int, str], float] = {}
 
-        def work(cases: slice) -> None:
+        def work(described: fields.Grid, cases: slice) -> None:
             table = described.fields.copy()  # the kernel notes its refusals there
             workspace = new_workspace(levels + 1, dtype)
             kernel(
                 Task(described._replace(fields=table), cases.start, cases.stop, workspace, outputs), heights
             )
-            for place, number in np.argwhere(~np.isnan(table["refused"]))[:1]:
-                quantity = fields.QUANTITIES[number]
-                raise out_of_range(
-                    read[place][quantity].name, table["refused"][place, number], _rule(place, quantity)
-                )
+            for place, number in np.argwhere(~np.isnan(table["refused"])):
+                refused[int(place), fields.QUANTITIES[number]] = table["refused"][place, number]
 
-        for_each_chunk(work, math.prod(shape), _CHUNK, 2e-9 * levels)
-        return math.prod(shape)
+        # The kernel only tells which fields have an impossible value. That is rare, so it may run again.
+        screened_already = set[tuple[int, str]]()
+        while True:
+            described, _arrays_to_keep = _described(read, shape, levels)
+            for_each_chunk(functools.partial(work, described), math.prod(shape), _CHUNK, 2e-9 * levels)
+            if not refused:
+                return math.prod(shape)
+            for place, quantity in sorted(refused):
+                stored = read[place][quantity]
+                if (place, quantity) in screened_already:
+                    raise out_of_range(stored.name, refused[place, quantity], _rule(place, quantity))
+                read[place][quantity] = stored.screened(
+                    read[fields.ALOFT]["pressure"], layout.dims[:1] == ("time",)
+                )
+            screened_already.update(refused)
+            refused.clear()
 
     done = 0
     aloft = _names(grid, needs)[fields.ALOFT]

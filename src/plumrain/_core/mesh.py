@@ -35,7 +35,15 @@ _MOST_MISS = 100.0
 
 def node_dims(grid: xr.Dataset) -> tuple[Any, ...]:
     """Give the dimensions that a grid's positions span, without working out its geometry."""
-    return tuple(dict.fromkeys((*grid["lat"].dims, *grid["lon"].dims)))
+    return tuple(dict.fromkeys((*grid["lat"].dims, *grid["lon"].dims)))[-2:]
+
+
+def check_fixed(grid: xr.Dataset) -> None:
+    """Refuse a nest that follows a storm, for a method that compares each node with itself at other times."""
+    if "lat" in grid.variables and "time" in grid["lat"].dims and grid.sizes["time"] > 1:
+        raise InputError(
+            "the grid is a moving nest, whose nodes change their places; only hail and indices take one"
+        )
 
 
 class Mesh:
@@ -60,6 +68,7 @@ class Mesh:
     def __init__(self, grid: xr.Dataset) -> None:
         if not {"lat", "lon"} <= set(getattr(grid, "variables", ())):
             raise InputError("the grid has no lat and lon; see plumrain.io.read_grid")
+        check_fixed(grid)
         lat, lon = xr.broadcast(grid["lat"], grid["lon"])
         if lat.ndim != 2 or min(lat.shape) < 3:
             raise InputError(f"the grid is {' by '.join(map(str, lat.shape))}; it must be at least 3 by 3")

@@ -10,6 +10,8 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from .._version import __version__
+from .conventions import CONVENTIONS
+from .ensembles import ENSEMBLE_DIMS
 from .model_file import plain
 
 
@@ -35,7 +37,7 @@ def labelled(
     for name, variable in result.variables.items():
         variable.attrs.update(attributes.get(str(name), {}))
     result.attrs.update(
-        Conventions="CF-1.10", plumrain_version=__version__, parameters=json.dumps(plain(parameters))
+        Conventions=CONVENTIONS, plumrain_version=__version__, parameters=json.dumps(plain(parameters))
     )
     return result
 
@@ -46,10 +48,18 @@ def status_names(status: xr.DataArray) -> NDArray[np.str_]:
     return names[np.searchsorted(status.attrs["flag_values"], status.values)]
 
 
-def extreme(values: xr.DataArray, rule: str, dim: str) -> xr.DataArray:
-    """Give the "max", the "min", or the value "farthest" from zero, along a dimension."""
+def extreme(values: xr.DataArray, rule: str, dim: Any) -> xr.DataArray:
+    """Give the "max", the "min", or the value "farthest" from zero, along some dimensions."""
     if rule != "farthest":
         return getattr(values, rule)(dim, keep_attrs=True)
     largest = values.max(dim, keep_attrs=True)
     least = values.min(dim)
     return largest.where(largest >= -least, least)
+
+
+def extreme_maps(result: xr.Dataset, rules: Mapping[str, str]) -> xr.Dataset:
+    """Reduce some maps by `extreme` over their times, runs and members. A moving nest keeps its last time."""
+    if "time" in result["lat"].dims:
+        result = result.isel(time=-1)
+    dims = [dim for dim in ("time", *ENSEMBLE_DIMS) if dim in result.dims]
+    return xr.Dataset({name: extreme(result[name], rule, dims) for name, rule in rules.items()})

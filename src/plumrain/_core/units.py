@@ -28,12 +28,12 @@ class Unit(NamedTuple):
 #: For each quantity, its units by their names in Pint.
 UNITS: dict[str, dict[str, Unit]] = {
     "pressure": {
-        "Pa": Unit(1.0, "pa"),
-        "hPa": Unit(100.0, "hpa|mb|mbar|millibar|millibars|百帕"),
+        "Pa": Unit(1.0, "pa|pascal|pascals"),
+        "hPa": Unit(100.0, "hpa|mb|mbar|millibar|millibars|hectopascal|hectopascals|百帕"),
         "kPa": Unit(1000.0, "kpa"),
     },
     "temperature": {
-        "K": Unit(1.0, "k|kelvin|kelvins|degk|deg_k|deg k|degrees_k"),
+        "K": Unit(1.0, "k|kelvin|kelvins|degk|deg_k|deg k|degrees_k|°k"),
         "degC": Unit(
             1.0,
             "c|°c|celsius|degc|deg_c|deg c|degree_c|degrees_c|degree_celsius|degrees_celsius",
@@ -48,7 +48,7 @@ UNITS: dict[str, dict[str, Unit]] = {
             "meters above mean sea level|geopotential metre",
         ),
         "foot": Unit(0.3048, "ft|feet"),
-        "dam": Unit(10.0, "dam"),
+        "dam": Unit(10.0, "dam|gpdam"),
         "km": Unit(1000.0, "km"),
     },
     "depth of rain": {
@@ -57,13 +57,13 @@ UNITS: dict[str, dict[str, Unit]] = {
         "inch": Unit(25.4, "in|inch|inches"),
     },
     "speed": {
-        "m s-1": Unit(1.0, "m s-1|m/s|m s**-1|m s^-1|mps|m/sec|米/秒|公尺/秒"),
+        "m s-1": Unit(1.0, "m s-1|m/s|m.s-1|m s**-1|m s^-1|mps|m/sec|米/秒|公尺/秒"),
         "knot": Unit(KNOT, "kt|kts|kn|knot|knots|節|节"),
         "km/hour": Unit(1000 / HOUR, "km/h|kph|km/hr"),
         "mph": Unit(1609.344 / HOUR, "mph"),
     },
     "ratio": {
-        "kg kg-1": Unit(1.0, "kg kg-1|kg/kg|kg kg**-1|g/g|1"),
+        "kg kg-1": Unit(1.0, "kg kg-1|kg/kg|kg kg**-1|g/g|1|fraction|(0 - 1)"),
         "g/kg": Unit(1e-3, "g/kg|g kg-1"),
         "percent": Unit(0.01, "%|percent|pct"),
     },
@@ -76,12 +76,12 @@ UNITS: dict[str, dict[str, Unit]] = {
         "degree": Unit(
             1.0,
             "degree|degrees|deg|degrees_north|degree_north|degrees_n|degree_n|"
-            "degrees_east|degree_east|degrees_e|degree_e",
+            "degrees_east|degree_east|degrees_e|degree_e|degreesn|degreen|degreese|degreee",
         ),
     },
-    "geopotential": {"m2 s-2": Unit(1.0, "m2 s-2|m**2 s**-2|m^2 s^-2|m2/s2")},
+    "geopotential": {"m2 s-2": Unit(1.0, "m2 s-2|m**2 s**-2|m^2 s^-2|m2/s2|m2.s-2")},
     "flux of heat": {"W m-2": Unit(1.0, "w m-2|w/m2")},
-    "rate": {"s-1": Unit(1.0, "s-1|s**-1|1/s"), "g/kg/hour": Unit(1e-3 / HOUR, "g/kg/hour")},
+    "rate": {"s-1": Unit(1.0, "s-1|s**-1|1/s|/s"), "g/kg/hour": Unit(1e-3 / HOUR, "g/kg/hour")},
     "rate of rain": {"mm day-1": Unit(1.0, "mm day-1"), "mm/hour": Unit(24.0, "mm/hour")},
     "vertical motion": {
         "Pa s-1": Unit(1.0, "pa s-1|pa/s|pascal/s|pa s**-1"),
@@ -100,6 +100,14 @@ _MEANINGS = {
     for name, unit in units.items()
     for spelling in (name.lower(), *unit.spellings.split("|"))
 }
+#: UDUNITS has some twenty spellings of each scale of temperature.
+_DEGREES = re.compile(r"(?:deg(?:ree)?s?|°)[ _]?([kcf])(?:elvin|elsius|entigrade|ahrenheit)?")
+_FACTOR = re.compile(
+    r"(?:10(?:\^|\*\*)(?P<power>-?\d+)|(?P<number>\d*\.?\d+(?:e[-+]?\d+)?))[ *]*(?P<rest>.*)", re.I
+)
+#: Within a compound unit, a word of these quantities is taken as in `UNITS`, and these others as given.
+_WORD_QUANTITIES = ("pressure", "height", "speed", "duration")
+_WORDS = {"d": "day", "sec": "s", "seconds": "s", "kg": "kg", "w": "W"}
 
 
 def in_headings(quantity: str, *names: str) -> dict[str, Unit]:
@@ -126,17 +134,55 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
+def _listed(unit: str) -> tuple[str, str]:
+    """Give a unit's quantity and its name in `UNITS`, or two empty texts."""
+    spelling = unit.strip().lower()
+    if scale := _DEGREES.fullmatch(spelling):
+        spelling = scale[1]
+    return _MEANINGS.get(spelling, ("", ""))
+
+
+def quantity_measured(unit: str) -> str:
+    """Give the key of `UNITS` that lists a unit, or an empty text. It never waits for Pint."""
+    return _listed(unit)[0]
+
+
+def _word_for_pint(word: re.Match[str]) -> str:
+    """Spell one word of a compound unit. A degree there is a difference, so it has no zero."""
+    quantity, name = _listed(word[0])
+    if quantity == "temperature":
+        return "delta_degF" if name == "degF" else "K"
+    if word[0] == "ms" and word.string.startswith("**-1", word.end()):  # a speed, and no kilohertz
+        return "m s"
+    return name if quantity in _WORD_QUANTITIES and name.isalpha() else _WORDS.get(word[0].lower(), word[0])
+
+
 def for_pint(unit: str) -> str:
-    """Spell a unit as Pint does, which needs ``s**-1`` for the CF conventions' ``s-1``."""
-    _, name = _MEANINGS.get(unit.strip().lower(), ("", unit))
-    return "dimensionless" if unit == "1" else re.sub(r"(?<=[a-zA-Z])(-?\d)", r"**\1", name)
+    """Spell a unit of UDUNITS as Pint does, which needs ``m s**-1`` for ``m.s-1``."""
+    if unit in ("", "1"):
+        return "dimensionless"
+    quantity, name = _listed(unit)
+    spelled = re.sub(r"(?<=[a-zA-Z])(-?\d)", r"**\1", name or unit.replace("^", "**"))
+    if quantity:
+        return spelled
+    spelled = re.sub(r"(?<=[a-zA-Z\d])[.·](?=[a-zA-Z])", " ", spelled)
+    return re.sub(r"[A-Za-z_°]+", _word_for_pint, spelled)
+
+
+def _factored(unit: str) -> tuple[float, str]:
+    """Part a leading number from a unit, as in ``1e-3``, ``100 Pa`` or ``10^-5 s-1``."""
+    match = None if quantity_measured(unit) else _FACTOR.fullmatch(unit.strip())
+    if not match:
+        return 1.0, unit
+    factor = 10.0 ** int(match["power"]) if match["power"] else float(match["number"])
+    return factor, "1" + match["rest"] if match["rest"][:1] in ("", "/") else match["rest"]
 
 
 def _known_conversion(given: str, unit: str) -> tuple[float, float] | None:
     if given == unit:
         return 1.0, 0.0
-    quantity, given_name = _MEANINGS.get(given.strip().lower(), ("", ""))
-    wanted_quantity, name = _MEANINGS.get(unit.lower(), ("", ""))
+    quantity, given_name = _listed(given)
+    wanted_quantity, name = _listed(unit)
     if not quantity or quantity != wanted_quantity:
         return None
     old, new = UNITS[quantity][given_name], UNITS[quantity][name]
@@ -145,6 +191,8 @@ def _known_conversion(given: str, unit: str) -> tuple[float, float] | None:
 
 def convert(values: Any, given: str, unit: str) -> Any:
     """Take values from one unit to another. Pint's errors pass through."""
+    factor, given = _factored(given)
+    values = values if factor == 1 else values * factor
     known = _known_conversion(given, unit)
     if known is None:
         return _registry().Quantity(values, for_pint(given)).m_as(for_pint(unit))
@@ -152,6 +200,7 @@ def convert(values: Any, given: str, unit: str) -> Any:
     return values if (scale, offset) == (1, 0) else values * scale + offset
 
 
+@functools.lru_cache(1024)
 def conversion(given: str, unit: str, name: str) -> tuple[float, float]:
     """Give the scale and the offset that take values from one unit to another.
 
@@ -164,5 +213,5 @@ def conversion(given: str, unit: str, name: str) -> tuple[float, float]:
     try:
         zero, large = convert(np.array([0.0, 2.0**40]), given, unit)
     except Exception as error:  # Pint's parser raises errors of many unrelated kinds
-        raise InputError(f"{name} cannot be taken as {unit}: {error}") from error
+        raise InputError(f"{name} cannot be taken as {unit}, since it is in {given!r}") from error
     return float(large - zero) / 2.0**40, float(zero)

@@ -12,8 +12,11 @@ from plumrain_kernels.budget.planes import FEWEST_STATIONS, FIELDS
 from plumrain_kernels.sounding.adiabats import HIGHEST_PRESSURE
 from plumrain_kernels.sounding.on_levels import on_levels
 
+from .._core.ensembles import ensemble_dims
 from .._core.inventory import levels_with
 from .._core.lazy import is_lazy
+from .._core.mesh import check_fixed
+from .._core.possible import checked
 from .._core.results import describe
 from ..errors import InputError
 from ..io import Soundings
@@ -210,7 +213,7 @@ def in_box(grid: xr.Dataset | Paths, box: Sequence[float], *, top_hpa: float = 1
     Parameters
     ----------
     grid
-        Its files, or what ``io.read_grid`` gives, with wind and temperature on pressure levels.
+        Its files or a Dataset, with wind and temperature on levels. An ensemble keeps its members and runs.
     box
         The south, north, west and east edges (degrees).
     top_hpa
@@ -229,6 +232,7 @@ def in_box(grid: xr.Dataset | Paths, box: Sequence[float], *, top_hpa: float = 1
         )
     if "time" not in grid.dims:
         raise InputError("the grid has no times")
+    check_fixed(grid)
     lat, lon = xr.broadcast(grid["lat"], grid["lon"])
     within = inside(lat.values, lon.values, box)
     if within.sum() < FEWEST_STATIONS:
@@ -244,7 +248,8 @@ def in_box(grid: xr.Dataset | Paths, box: Sequence[float], *, top_hpa: float = 1
         dim: xr.DataArray(index, dims="station")
         for dim, index in zip(lat.dims, within.nonzero(), strict=True)
     }
-    points = grid.isel(picks).transpose("time", "station", ...)
+    points = grid.isel(picks).transpose("time", *ensemble_dims(grid), "station", ...)
+    points = points.assign({name: checked(field, str(name)) for name, field in points.items()})
     humidity = specific_humidity(points, points["pressure"])
     points["specific_humidity"] = np.nan * points["temperature"] if humidity is None else humidity
     points = points.reset_coords()

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from plumrain_kernels.arrays import Flags, Floats
@@ -15,6 +16,7 @@ from plumrain_kernels.budget.frame import (
     fill_exner,
 )
 
+from .._core.calendars import is_dates
 from .._core.inputs import PRESSURE, check_pascals, in_unit
 from ..errors import InputError
 
@@ -39,13 +41,13 @@ def ordered(dataset: xr.Dataset, needed: Sequence[str], dims: Sequence[str]) -> 
         raise InputError(f"the input must be by {', '.join(dims)}")
     time = dataset["time"].values
     pressure = in_unit(dataset["pressure"], "pressure", *PRESSURE).values
-    if time.dtype.kind != "M" or not time.size or np.isnat(time).any() or np.unique(time).size < time.size:
+    if not is_dates(time) or not time.size or pd.isna(time).any() or np.unique(time).size < time.size:
         raise InputError("the times must be distinct dates")
     if pressure.size < 2 or np.unique(pressure).size < pressure.size or not pressure.min() > 0:
         raise InputError("there must be two or more distinct levels")
     check_pascals(pressure)
     dataset = dataset.assign_coords(pressure=("pressure", pressure, {"units": "Pa"}))
-    if (np.diff(time) < np.timedelta64(0, "s")).any() or (np.diff(pressure) > 0).any():
+    if (time[1:] < time[:-1]).any() or (np.diff(pressure) > 0).any():
         dataset = dataset.isel(time=np.argsort(time), pressure=np.argsort(-pressure))
     return dataset.transpose(*dims, ...)
 

@@ -9,6 +9,7 @@ from ..cli.options import (
     Bulk,
     Encoding,
     Json,
+    Meaning,
     Month,
     Out,
     Plot,
@@ -71,6 +72,7 @@ def budget(
     humidity_error: Annotated[float | None, number("For the members, as a share; 0.05 by default.")] = None,
     month: Month = None,
     encoding: Encoding = None,
+    meaning: Meaning = None,
     resume: Resume = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -92,7 +94,10 @@ def budget(
     if errors and not members:
         raise typer.BadParameter("the instrument errors need --members")
     with running(
-        [*soundings, stations, *(gauges or ())], out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)
+        [*soundings, stations, *(gauges or ())],
+        meaning,
+        out=(out, DATA_SUFFIXES),
+        plot=(plot, FIGURE_SUFFIXES),
     ) as run:
         from .. import budget, io
         from ..cli import archives, output, profiles
@@ -142,4 +147,4 @@ def budget(
             print(output.as_json(profiles.records(result, reports.columns(result))), end="")
         else:
             reports.print_budget(result)
-        count_statuses(result["status"], "times")
+        count_statuses(result, "times", ["divergence"])

@@ -15,11 +15,13 @@ from plumrain_kernels.budget import BudgetStatus, Frame
 from plumrain_kernels.budget.kinematics import Kinematics, fill_kinematics
 from plumrain_kernels.budget.planes import D_DX, D_DY, MEAN, Q, T, U, V
 
+from .._core.ensembles import ensemble_dims, for_each_realisation
 from .._core.files import PathLike
 from .._core.inputs import HUMIDITY, SURFACE_PRESSURE, TEMPERATURE, for_cases, in_unit
 from .._core.lazy import blank, by_windows, is_lazy
 from .._core.notices import collecting
 from .._core.results import labelled
+from ..errors import InputError
 from . import _ensemble
 from ._arrays import ArraySource, as_array
 from ._columns import NEAR_GROUND, Correction, find_frame, ordered
@@ -142,6 +144,19 @@ def diagnose(
         ``heat_precipitation`` (mm/day). It is also a forcing for ``cumulus.semi_prognostic``.
     """
     array = as_array(array)
+    if ensemble_dims(array):
+        if members:
+            raise InputError("the array is of an ensemble already, so it takes no members")
+        choices: dict[str, Any] = {
+            "latent_heat_flux": latent_heat_flux,
+            "sensible_heat_flux": sensible_heat_flux,
+            "radiative_heating": radiative_heating,
+            "correction": correction,
+            "moving_surface": moving_surface,
+            "distance_weight": distance_weight,
+            "longest_gap_h": longest_gap_h,
+        }
+        return for_each_realisation(functools.partial(diagnose, **choices), array)
     _ensemble.check_members(
         members, seed, np.size(array.get("time", ())), np.size(array.get("temperature", ()))
     )

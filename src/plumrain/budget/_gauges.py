@@ -9,7 +9,10 @@ import xarray as xr
 
 from plumrain_kernels.arrays import Floats
 from plumrain_kernels.budget.planes import FEWEST_STATIONS
+from plumrain_kernels.constants import HOUR
 
+from .._core.calendars import calendar_of, elapsed, relabelled
+from .._core.ensembles import first_realisation
 from .._core.files import PathLike
 from .._core.inputs import in_unit
 from .._core.kinds import require_result
@@ -29,7 +32,6 @@ _WEIGHTS = np.array([0, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1, 2])
 _UNWEIGHTED = _WEIGHTS.tolist().index(0)
 #: The window (h) of a budget that has only one time.
 _LONE_WINDOW = 12
-_HOUR = np.timedelta64(3600, "s")
 
 
 def _sum_in_windows(hourly: Floats, hour_ends: Floats, starts: Floats, ends: Floats) -> Floats:
@@ -66,13 +68,14 @@ def with_gauges(
     result = as_dataset(result, "the result of budget.diagnose")
     require_result(result, ["time", "precipitation"], "budget.diagnose")
     times = result["time"].values
-    window = np.median(np.diff(times) / _HOUR) if times.size > 1 else _LONE_WINDOW
+    window = np.median(np.diff(elapsed(times, times[0]))) / HOUR if times.size > 1 else _LONE_WINDOW
     half_window = max(window / 2, 1)
     hourly = without_codes(in_unit(as_gauges(gauges, utc_offset_h), "gauges", "mm"), "the gauges")
     hourly = hourly.mean([dim for dim in hourly.dims if dim != "time"]).dropna("time").sortby("time")
+    hourly = relabelled(hourly, calendar_of(times), "the gauges' rain")
 
-    hour_ends = (hourly["time"].values - times[0]) / _HOUR
-    centres = (times - times[0]) / _HOUR
+    hour_ends = elapsed(hourly["time"].values, times[0]) / HOUR
+    centres = elapsed(times, times[0]) / HOUR
     starts = centres - half_window
     ends = centres + half_window
     hours_covered = _sum_in_windows(np.ones(hour_ends.size), hour_ends, starts, ends)
@@ -108,7 +111,7 @@ def calibrate(
         The budget with that ``distance_weight``, and RMS errors (mm/day) of its rain: ``calibrated_error``;
         ``held_out_error``, with the weight chosen without each time in turn; and ``unweighted_error``.
     """
-    array = as_array(array)
+    array = first_realisation(as_array(array), "a calibration")
     if "station" in array.sizes and array.sizes["station"] <= FEWEST_STATIONS:
         raise InputError("a plane through three stations does not depend on their weights")
     no_members: dict[str, Any] = options | {"members": 0}

@@ -3,9 +3,9 @@
 import pandas as pd
 import xarray as xr
 
-from .._core.results import status_names
 from ..cli.output import print_table, print_text
 from ..cli.profiles import mean_profiles
+from ..cli.tables import flat
 
 _PROFILES = ("divergence", "vorticity", "omega", "q1", "q2")
 _SHOWN = (*_PROFILES, "precipitation")
@@ -29,10 +29,8 @@ def print_budget(result: xr.Dataset) -> None:
         "heat_precipitation": "from_heat",
         "observed_precipitation": "gauges",
     }
-    rains = pd.DataFrame({short: result[name].values for name, short in names.items() if name in result})
-    table = pd.DataFrame({"time": result["time"].values, "status": status_names(result["status"])}).join(
-        rains
-    )
+    shown = [*result["status"].dims, "status", *(name for name in names if name in result)]
+    table = pd.DataFrame(flat(result, shown, result["status"].sizes)).rename(columns=names)
     print_text("Rain (mm/day); a negative value is net evaporation, or error")
     print_table(table.head(_MOST_TIMES))
     if len(table) > _MOST_TIMES:

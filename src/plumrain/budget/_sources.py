@@ -12,7 +12,7 @@ import xarray as xr
 from .. import io
 from ..errors import InputError
 from ..io.grid.read import holds_grid
-from ..io.held import as_dataset, paths_in, read_table
+from ..io.held import as_dataset, as_maps, paths_in, read_table
 
 
 def _read(reader: Callable[..., Any], source: Any, refusal: str, **options: Any) -> Any:
@@ -53,14 +53,12 @@ def as_soundings(source: Any, stations: Any = None) -> io.Soundings:
 
 def as_grid(source: Any) -> xr.Dataset:
     """Read a grid from its files, or take a Dataset."""
-    if isinstance(source, xr.Dataset):
-        return source
-    if (paths := paths_in(source)) is None:
+    if isinstance(source, io.Soundings | pd.DataFrame):
         raise InputError(
             f"the grid is a {type(source).__name__}; give its files, or what io.read_grid gives. "
             "For soundings in a box, use budget.gather"
         )
-    return io.read_grid(paths)
+    return as_maps(source)
 
 
 def is_saved_array(source: Any) -> bool:

@@ -9,6 +9,7 @@ from plumrain_kernels.arrays import Flags, Floats, Integers
 from plumrain_kernels.budget import Frame
 from plumrain_kernels.constants import HOUR
 
+from .._core.calendars import elapsed
 from ..errors import InputError
 from ._columns import NEAR_GROUND
 
@@ -26,7 +27,7 @@ class Times(NamedTuple):
     def of(cls, dataset: xr.Dataset, site: Integers, longest_gap_h: float) -> "Times":
         """Take the times of a sorted Dataset."""
         time = dataset["time"].values
-        return cls((time - time[0]) / np.timedelta64(1, "s"), site, longest_gap_h)
+        return cls(elapsed(time, time[0]), site, longest_gap_h)
 
 
 class Stencil(NamedTuple):

@@ -8,6 +8,7 @@ import xarray as xr
 from plumrain_kernels.constants import DAY
 
 from .. import budget, io
+from .._core.ensembles import first_realisation
 from .._core.inputs import HUMIDITY, in_unit
 from ..bulk.adapter import (
     Parameter,
@@ -113,4 +114,8 @@ def adapter(
         source = placed_soundings(source, stations, month, encoding, on_problem)
     if isinstance(source, io.Soundings):
         source = budget.gather(source, box=box, top_hpa=top_hpa)
-    return Array(source, station, {"correction": correction, "moving_surface": moving_surface})
+    return Array(
+        first_realisation(source, "a sweep"),
+        station,
+        {"correction": correction, "moving_surface": moving_surface},
+    )

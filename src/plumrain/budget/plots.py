@@ -4,7 +4,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._core.figures import BLUE, PALE, RED, date_axis, to_the_minute
+from .._core.calendars import to_the_minute
+from .._core.ensembles import first_realisation
+from .._core.figures import BLUE, PALE, RED, along_time, date_axis
 
 _TERMS = {"storage": "0.55", "horizontal": RED, "vertical": BLUE}
 _PANELS = {"divergence": "Divergence (10⁻⁵/s)", "omega": "ω (Pa/s)", "q1": "Q1 (K/day)", "q2": "Q2 (K/day)"}
@@ -13,7 +15,7 @@ _PANELS = {"divergence": "Divergence (10⁻⁵/s)", "omega": "ω (Pa/s)", "q1": 
 def _draw_rain(axes: Axes, result: xr.Dataset) -> None:
     if "precipitation_p05" in result:
         bounds = result["precipitation_p05"], result["precipitation_p95"]
-        axes.fill_between(result["time"], *bounds, color=PALE, label="5–95 % under instrument errors")
+        axes.fill_between(along_time(result), *bounds, color=PALE, label="5–95 % under instrument errors")
     lines = {
         "precipitation": ("from moisture", BLUE),
         "heat_precipitation": ("from heat", RED),
@@ -25,11 +27,11 @@ def _draw_rain(axes: Axes, result: xr.Dataset) -> None:
     for name, (label, colour) in lines.items():
         if name in result:
             axes.plot(
-                result["time"], result[name], ".-", color=colour, linewidth=1.1, markersize=4, label=label
+                along_time(result), result[name], ".-", color=colour, linewidth=1.1, markersize=4, label=label
             )
     axes.axhline(0, color="0.7", linewidth=0.6)
     axes.set_ylabel("Rain (mm/day)")
-    date_axis(axes)
+    date_axis(axes, result)
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False)
 
 
@@ -59,6 +61,7 @@ def _draw_profile(axes: Axes, result: xr.Dataset, name: str) -> None:
 
 def budget_profiles(result: xr.Dataset) -> Figure:
     """Draw a result of ``budget.diagnose``: its rain in time, and its mean profiles with their terms."""
+    result = first_realisation(result, "the figure")
     result = result if "time" in result.dims else result.expand_dims("time")
     count = result.sizes["time"]
     rainy = count > 1 and bool(result["heat_precipitation"].notnull().any())

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import os
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any, Self
@@ -11,8 +12,10 @@ import xarray as xr
 
 from plumrain_kernels import threads
 
+from .._core.conventions import write_dataset
 from .._core.files import PathLike, whole_netcdf
-from ..io.problems import Log, OnProblem
+from ..errors import InputError
+from ..io.problems import Findings, Log, OnProblem
 from ..io.sources import Paths, each_file, listed
 from ._netcdf import band_dim, joined_attributes, write_parts
 from ._part import Reading
@@ -81,7 +84,7 @@ class Archive:
         """Write all results as one file, whole or not at all, in bounded memory."""
         with whole_netcdf(path, self._checkpoint.folder) as scratch:
             if sum(map(len, self._groups)) == 1 or self._whole is not None:
-                self.load().to_netcdf(scratch, engine="netcdf4")
+                write_dataset(self.load(), scratch)
             else:
                 write_parts(scratch, self._slabs("glance"), self._slabs("view"), self.dim)
 
@@ -113,10 +116,12 @@ class _Metered(Log):
         return min(1.0, (self._before + place) / max(self._total, 1))
 
 
-def _pieces(job: Job, paths: list[Path], log: Log, version: int) -> Iterator[Piece]:
+def _pieces(job: Job, paths: list[Path], log: Log, version: int, untold: deque[Findings]) -> Iterator[Piece]:
+    """Cut the input. The problems met on the way to each piece wait in `untold` until it is done."""
     for piece in (job.pieces_of_version_1 if version == 1 else job.pieces)(paths, log):
         share = log.share() if piece.share is None and isinstance(log, _Metered) else piece.share
-        yield piece._replace(share=share, findings=log.take())
+        untold.append(log.take())
+        yield piece._replace(share=share)
 
 
 def archive(
@@ -165,12 +170,13 @@ def archive(
     kept.begin(parameters | {"method": method}, spool=True)
     cutting, relay = _Metered(paths) if progress else Log(), Log()
     groups: list[range] = []
-    lost = False
+    untold = deque[Findings]()
+    lost = delivered = False
     try:
-        pieces = _pieces(job, paths, cutting, kept.version)
+        pieces = _pieces(job, paths, cutting, kept.version, untold)
         with contextlib.closing(completed(job.work, pieces, kept, workers, scheduler)) as parts:
             for number, (piece, part) in enumerate(parts):
-                relay.join(piece.findings)
+                relay.join(untold.popleft())
                 if not (lost and piece.continues):  # a map is lost whole with any of its bands
                     relay.join(part.findings)
                     first = groups.pop().start if piece.continues else number
@@ -181,12 +187,17 @@ def archive(
                 if progress:
                     progress(round(_STEPS * (piece.share or 0)), _STEPS)
         relay.join(cutting.take())
+        delivered = True
         relay.deliver(on_problem, bool(groups), job.wanted)
         results = Archive(job.dim, kept, 0)
         results._groups = groups
         with threads.using(workers):
             results._whole = job.finish(results.tables)
-    except BaseException:
+    except BaseException as error:
         kept.close(succeeded=False)
+        if isinstance(error, InputError) and not delivered:  # a field that was left out may be its cause
+            for findings in (*untold, cutting.take()):
+                relay.join(findings)
+            relay.flush(on_problem)
         raise
     return results

@@ -9,9 +9,11 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 
+from .._core.calendars import EPOCH, NO_TIME, calendar_of, is_dates, seconds_of
+from .._core.conventions import chunks_for, record_dims, with_labels
+
 #: Each part, and whether it has the next rows of the last one's map.
 Slabs: TypeAlias = Iterable[tuple[xr.Dataset, bool]]
-_NO_TIME = np.iinfo(np.int64).min
 
 
 def joined_attributes(known: dict[str, Any], part: xr.Dataset) -> dict[str, Any]:
@@ -23,10 +25,13 @@ def joined_attributes(known: dict[str, Any], part: xr.Dataset) -> dict[str, Any]
     return joined
 
 
-def _define(file: Any, name: str, like: xr.Variable, coordinates: dict[str, xr.Variable]) -> None:
-    kind, attributes = like.dtype.kind, dict(like.attrs)
+def _define(
+    file: Any, name: str, like: xr.Variable, coordinates: dict[str, xr.Variable], chunks: list[int] | None
+) -> None:
+    kind = "M" if is_dates(like.values) else like.dtype.kind
+    attributes = dict(like.attrs)
     if kind == "M":
-        attributes |= {"units": "seconds since 1970-01-01", "calendar": "proleptic_gregorian"}
+        attributes |= {"units": EPOCH, "calendar": calendar_of(like.values)}
     own = [
         other
         for other, one in coordinates.items()
@@ -35,8 +40,8 @@ def _define(file: Any, name: str, like: xr.Variable, coordinates: dict[str, xr.V
     if own and name not in coordinates:
         attributes["coordinates"] = " ".join(own)
     dtype = str if kind in "OU" else np.int64 if kind == "M" else like.dtype
-    blank = np.nan if kind == "f" else _NO_TIME if kind == "M" else None
-    file.createVariable(name, dtype, like.dims, fill_value=blank).setncatts(attributes)
+    blank = None if name in like.dims else np.nan if kind == "f" else NO_TIME if kind == "M" else None
+    file.createVariable(name, dtype, like.dims, fill_value=blank, chunksizes=chunks).setncatts(attributes)
 
 
 def band_dim(part: xr.Dataset) -> str:
@@ -71,29 +76,32 @@ def write_parts(path: Path, outlines: Slabs, slabs: Slabs, dim: str) -> None:
     coordinates: dict[str, xr.Variable] = {}
     written = Counter[str]()
     for part, start in _placed(outlines, dim):
+        part = part if part.variables.keys() <= variables.keys() else with_labels(part)
         attributes = joined_attributes(attributes, part)
         for own, size in part.sizes.items():
             sizes[own] = max(sizes.get(own, 0), start.get(own, 0) + size)
         for name, variable in part.variables.items():
             written[str(name)] += variable.size
             if name not in variables:
-                variables[str(name)] = variable.isel(dict.fromkeys(variable.dims, slice(0))).copy()
+                variables[str(name)] = variable.isel(dict.fromkeys(variable.dims, slice(1))).copy()
                 coordinates |= {str(name): variables[str(name)]} if name in part.coords else {}
+    unlimited = record_dims(variables)
     with netCDF4.Dataset(path, "w") as file:
         file.setncatts(attributes)
         for name, size in sizes.items():
-            file.createDimension(name, size)
+            file.createDimension(name, None if name in unlimited else size)
         for name, like in variables.items():
             # Filling a variable with blanks beforehand would write it twice.
             whole = dim in like.dims and written[name] == math.prod(sizes[own] for own in like.dims)
             (file.set_fill_off if whole and like.dtype.kind not in "OU" else file.set_fill_on)()
-            _define(file, name, like, coordinates)
+            _define(
+                file, name, like, coordinates, chunks_for({own: sizes[own] for own in like.dims}, unlimited)
+            )
         file.set_auto_maskandscale(False)
         for part, start in _placed(slabs, dim):
             for name, variable in part.variables.items():
                 values = variable.values
-                if values.dtype.kind == "M":
-                    values = values.astype("datetime64[s]").view(np.int64)
+                values = seconds_of(values) if is_dates(values) else values
                 if values.size and (dim in variable.dims or name in variable.dims or not start[dim]):
                     firsts = [start.get(own, 0) for own in variable.dims]
                     spans = tuple(

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .._core.calendars import calendar_of, dates_at, is_dates, seconds_of
 from .._core.model_file import plain
 from ..io.problems import Findings, Problem
 
@@ -35,11 +36,15 @@ def encode(part: Part, key: str) -> list[Any]:
         variables: dict[Any, dict[str, Any]] = {}
         for name, variable in table.variables.items():
             values, words = variable.values, None
+            calendar = calendar_of(values) if values.dtype.kind == "O" and is_dates(values) else None
+            values = seconds_of(values) if calendar else values
             if values.dtype.kind in "OU":  # names repeat, so each is kept once
                 codes, distinct = pd.factorize(values.ravel().astype(object))
                 values, words = codes.astype(np.int32).reshape(values.shape), distinct.tolist()
             variables[name] = {"dims": variable.dims, "shape": values.shape, "dtype": values.dtype.str}
-            variables[name] |= {"attrs": plain(variable.attrs), "words": words}
+            variables[name] |= {"attrs": plain(variable.attrs), "words": words} | (
+                {"calendar": calendar} if calendar else {}
+            )
             blocks.append(np.ascontiguousarray(values).reshape(-1).view(np.uint8))
         tables[title] = {"variables": variables, "coords": list(table.coords), "attrs": plain(table.attrs)}
     problems = [astuple(problem) for problem in part.findings[0]]
@@ -78,6 +83,8 @@ def _decode(data: mmap.mmap, names: set[str] | None, how: Reading) -> tuple[str,
                     own["attrs"]["flag_values"] = np.array(own["attrs"]["flag_values"], np.int8)
                 if own["words"] is not None:
                     values = np.array(own["words"], str)[values]
+                elif "calendar" in own:
+                    values = dates_at(values, own["calendar"])
                 elif how == "copy":
                     values = values.copy()
                 variables[name] = xr.Variable(own["dims"], values, own["attrs"])

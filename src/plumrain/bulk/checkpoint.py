@@ -14,6 +14,7 @@ from .._core.files import CHECKPOINT_LOCK, PathLike, whole_file
 from .._core.notices import warn
 from .._version import __version__
 from ..errors import InputError
+from ..io.meanings import in_force
 from . import _part
 from ._digest import digest
 from ._part import Part
@@ -47,6 +48,8 @@ class Checkpoint:
 
     def begin(self, parameters: Mapping[str, Any], spool: bool) -> None:
         """Start the run with these parameters. `spool` says that its pieces will be read again."""
+        if (words := in_force()) and words.stated:
+            parameters = {**parameters, "meaning": words.stated}
         self._parameters = {name: digest(value) for name, value in parameters.items()}
         self._name, self._started, self._spool = digest(self._parameters), time.monotonic(), spool
         if self._wanted and (manifests := sorted(self._wanted.glob("????????????????.json"))):

@@ -12,8 +12,8 @@ import xarray as xr
 
 from plumrain_kernels.sounding.cleaning import COUNTS
 
+from .._core.calendars import as_date
 from .._core.columns import Needs, used_part
-from .._core.inputs import as_time
 from ..errors import InputError
 from ..io import Soundings
 from ..io.grid.read import grid_at
@@ -31,7 +31,7 @@ class ColumnJob(Job):
     time: Any = None
 
     def __post_init__(self) -> None:
-        self.time = None if self.time is None else as_time(self.time, "time").values[()]
+        self.time = None if self.time is None else as_date(self.time, "time")
 
     @abc.abstractmethod
     def compute(self, air: Soundings | xr.Dataset) -> xr.Dataset:

@@ -17,7 +17,8 @@ from plumrain_kernels import threads
 from .._core.notices import collecting, needs_extra, warn
 from .._version import __version__
 from ..errors import InputError
-from ..io.problems import Findings, Log
+from ..io.meanings import Words, in_force
+from ..io.problems import Log
 from ._digest import digest
 from ._part import Part
 from .checkpoint import Checkpoint
@@ -38,8 +39,6 @@ class Piece(NamedTuple):
     alone: bool = False
     #: The share of the run that is done with it, if that is not told by the bytes read.
     share: float | None = None
-    #: The problems met while it was cut out.
-    findings: Findings = ([], {})
     #: Whether its result has the next rows of the last piece's map.
     continues: bool = False
     #: For a payload that is still in its files: what stands for it in a checkpoint, and a function that
@@ -50,12 +49,13 @@ class Piece(NamedTuple):
     close: Callable[[], object] | None = None
 
 
-def _do(work: Work, payload: Any, shared: bool, version: str) -> Part:
+def _do(work: Work, payload: Any, shared: bool, version: str, words: Words | None) -> Part:
     if version != __version__:
         raise InputError(
             f"a worker has plumrain {__version__}, and this is {version}; install the same on all"
         )
     log = Log()
+    log.words = words or log.words
     with collecting() as messages, threads.inline() if shared else contextlib.nullcontext():
         return Part(work(payload, log), log.take(), messages)
 
@@ -73,8 +73,8 @@ def _local(work: Work) -> Iterator[tuple[Callable[[Piece], Any], Callable[[], in
 
     def submit(piece: Piece) -> Future[Part]:
         if piece.alone or count == 1:
-            return _finished(_do(work, piece.payload, False, __version__))
-        return pool.submit(_do, work, piece.payload, True, __version__)
+            return _finished(_do(work, piece.payload, False, __version__, in_force()))
+        return pool.submit(_do, work, piece.payload, True, __version__, in_force())
 
     try:
         yield submit, lambda: count + 1 if count > 1 else 0
@@ -110,7 +110,7 @@ def _cluster(work: Work, address: str) -> Iterator[tuple[Callable[[Piece], Any],
         # The scheduler keeps the input with the task, so that it outlives a worker.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            task = functools.partial(_do, work, payload, not piece.alone, __version__)
+            task = functools.partial(_do, work, payload, not piece.alone, __version__, in_force())
             return client.submit(task, key=f"plumrain-{uuid.uuid4().hex}")
 
     with _quiet("distributed"), _quiet("distributed.client"), client:

@@ -11,7 +11,7 @@ import typer
 
 from .._methods import declared
 from .._version import __version__
-from . import _capi, _compile, _demo, _sweep
+from . import _capi, _compile, _demo, _inspect, _sweep
 from .options import APP_SETTINGS
 
 __all__ = ["main"]
@@ -45,6 +45,7 @@ def build_app() -> typer.Typer:
         else:
             app.command(name)(command)
     app.add_typer(_capi.app, name="capi")
+    app.command()(_inspect.inspect)
     app.command()(_sweep.sweep)
     app.command()(_demo.demo)
     app.command("compile")(_compile.compile_ahead)

@@ -9,7 +9,7 @@ import typer
 
 from .._core.method import Method
 from .._methods import declared
-from .options import Bulk, Json, Out, Plot, Resume, Scheduler, Workers, pairs_of
+from .options import Bulk, Json, Meaning, Out, Plot, Resume, Scheduler, Workers, pairs_of
 from .run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, progress, running
 
 
@@ -69,6 +69,7 @@ def sweep(
     indices_out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the indices as .csv, .json or .nc.")
     ] = None,
+    meaning: Meaning = None,
     resume: Resume = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -108,7 +109,7 @@ def sweep(
         raise typer.BadParameter(f"{min(own)} is not a parameter of a method", param_hint="--set")
     outputs = {"out": (out, DATA_SUFFIXES), "indices_out": (indices_out, DATA_SUFFIXES)}
     named = [texts.get(name) for name in text_choices]  # some are files
-    with running([*(inputs or ()), *named], plot=(plot, FIGURE_SUFFIXES), **outputs) as run:
+    with running([*(inputs or ()), *named], meaning, plot=(plot, FIGURE_SUFFIXES), **outputs) as run:
         from .. import bulk
         from ..bulk.checkpoint import Checkpoint
         from . import _sweep_reports as reports
@@ -128,4 +129,6 @@ def sweep(
                 reports.write(out, result, kept.folder)
         reports.deliver(result, output, indices_out, plot, as_json)
         if "status" in result:
-            count_statuses(result["status"], "results")
+            count_statuses(
+                result, "results", [str(name) for name in result if result[name].dtype.kind == "f"]
+            )

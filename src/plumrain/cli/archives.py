@@ -2,7 +2,6 @@
 
 import contextlib
 import sys
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ import xarray as xr
 from .. import bulk
 from .options import Bulk
 from .output import is_netcdf, write_rows
-from .run import Run, progress, say_counts, status_counts
+from .run import NoResultError, Run, progress
 from .serialisation import as_objects
 
 Rows = Callable[[xr.Dataset], pd.DataFrame]
@@ -32,7 +31,13 @@ def processed(method: str, inputs: list[Path], how: Bulk, run: Run, **options: A
             **options,
         )
     with results:
-        yield results
+        try:
+            yield results
+        except NoResultError as error:  # the work is done, so there is nothing to resume
+            failure = error
+        else:
+            return
+    raise failure
 
 
 def write(path: Path, results: bulk.Archive, rows: Rows) -> None:
@@ -47,10 +52,3 @@ def print_json(tables: Iterable[pd.DataFrame]) -> None:
     """Print all rows as one list."""
     for text in as_objects(tables):
         sys.stdout.write(text.decode())
-
-
-def count_statuses(results: bulk.Archive, cases: str) -> None:
-    """Say how many cases have each status other than ok."""
-    say_counts(
-        sum((status_counts(part["status"]) for part in results.slabs(checked=False)), Counter()), cases
-    )

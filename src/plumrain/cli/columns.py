@@ -14,12 +14,13 @@ import xarray as xr
 from plumrain_kernels.arrays import Integers
 from plumrain_kernels.sounding.cleaning import COUNTS
 
-from .._core.results import extreme
+from .._core.ensembles import ENSEMBLE_DIMS
+from .._core.results import extreme_maps
 from ..bulk import Archive
 from ..io.grid.read import holds_grid
 from . import archives, output
 from .options import Bulk
-from .run import Run, say
+from .run import Run, count_statuses, say
 from .serialisation import as_csv
 from .tables import flat
 
@@ -57,6 +58,8 @@ class Report(NamedTuple):
     #: Prints the results, given a function that makes rows of any part of them.
     print_results: Callable[[Archive, Callable[[xr.Dataset], pd.DataFrame]], None]
     figure: "Callable[[Archive], Figure]"
+    #: A case has a result if it has any of these.
+    main: Sequence[str]
 
 
 def _cleaning_csv(results: Archive) -> Iterator[bytes]:
@@ -75,10 +78,16 @@ def _cleaning_summary(results: Archive) -> str:
 
 def _rows(result: xr.Dataset, first: Sequence[str], grid_source: Path) -> pd.DataFrame:
     """Give a row for each sounding, or each column of a grid."""
-    labels = [name for name in ("source", "station", "time", "lat", "lon") if name in result.variables]
+    labels = [
+        name
+        for name in ("source", "station", "time", *ENSEMBLE_DIMS, "lat", "lon")
+        if name in result.variables
+    ]
     columns: dict[str, Any] = {"source": str(grid_source), "station": "", "time": np.datetime64("NaT", "s")}
     columns |= flat(result, [*result.data_vars, *labels], result["status"].sizes)
-    order = dict.fromkeys(["source", "station", "time", "status", *first, "lat", "lon", *columns])
+    order = dict.fromkeys(
+        ["source", "station", "time", *ENSEMBLE_DIMS, "status", *first, "lat", "lon", *columns]
+    )
     return pd.DataFrame(
         {name: columns[name] for name in order if name in columns} | {"lon": columns["lon"] % 360}
     )
@@ -109,7 +118,9 @@ def main_rows(
             places = _largest([part.variables[name].values.ravel() for name in ranked])
         at = dict(zip(status.dims, np.unravel_index(places, status.shape), strict=True))
         names = [
-            name for name in ("station", "time", "lat", "lon", "status", *shown) if name in part.variables
+            name
+            for name in ("station", "time", *ENSEMBLE_DIMS, "lat", "lon", "status", *shown)
+            if name in part.variables
         ]
         variables = {name: part.variables[name] for name in names}
         attributes = {name: variable.attrs for name, variable in variables.items()}
@@ -123,7 +134,7 @@ def main_rows(
         output.print_text(f"The {_LARGEST} largest of {count:,}; --out or --json gives them all")
     table = rows(xr.Dataset({name: ("row", values, attributes[name]) for name, values in kept[0].items()}))
     place = ["station"] if results.dim == "sounding" else ["lat", "lon"]
-    return table[[*place, "time", "status", *shown]], count
+    return table[[*place, "time", *(dim for dim in ENSEMBLE_DIMS if dim in table), "status", *shown]], count
 
 
 def print_meanings(result: xr.Dataset, without: Sequence[str] = ()) -> None:
@@ -142,14 +153,18 @@ def has_several_places(result: xr.Dataset) -> bool:
 
 
 def extremes_of(results: Archive, rules: dict[str, str]) -> xr.Dataset:
-    """Reduce some maps over time by `extreme`, and stamp them with the first and the last time."""
-
-    def both(known: xr.Dataset, more: xr.Dataset) -> xr.Dataset:
-        joined = xr.concat([known, more], "time", coords="minimal", compat="override")
-        extremes = xr.Dataset({name: extreme(joined[name], rule, "time") for name, rule in rules.items()})
-        return extremes.expand_dims(time=joined["time"].values[[0, -1]])
-
-    return functools.reduce(both, (part[list(rules)] for part in results))
+    """Reduce some maps over time by `extreme_maps`, and stamp them with the first and the last time."""
+    known: list[xr.Dataset] = []
+    for part in results:
+        if "time" not in part.dims:
+            return part[list(rules)]
+        stamps = part["time"].values[[-1 if "time" in part["lat"].dims else 0, -1]]
+        maps = extreme_maps(part, rules).drop_vars("time", errors="ignore")
+        if known and "time" not in part["lat"].dims:
+            stamps[0] = known[0]["time"].values[0]
+            maps = extreme_maps(xr.concat([known[0].isel(time=0, drop=True), maps], "time"), rules)
+        known = [maps.expand_dims(time=stamps)]
+    return known[0]
 
 
 def run_on_columns(
@@ -182,4 +197,4 @@ def run_on_columns(
             archives.print_json(map(rows, results.slabs()))
         else:
             report.print_results(results, rows)
-        archives.count_statuses(results, "soundings" if of_soundings else "columns")
+        count_statuses(results, "soundings" if of_soundings else "columns", report.main)

@@ -22,6 +22,13 @@ Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a figure a
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="For input that is not Unicode, such as big5.")
 ]
+Meaning = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=MEANING:UNIT",
+        help="What a variable or a column is, like T=temperature:degC or lev=:hPa. Repeatable; see inspect.",
+    ),
+]
 Month = Annotated[
     str | None, typer.Option(metavar="YYYY-MM", help="For TEMP reports, which state only the day.")
 ]

@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import pandas as pd
 import xarray as xr
 
+from .._core.calendars import iso
+from .._core.conventions import write_dataset
 from .._core.files import whole_file, whole_netcdf
 from .run import printable
-from .serialisation import OF_ANY_SIZE, as_csv, as_objects, iso, rounded
+from .serialisation import OF_ANY_SIZE, as_csv, as_objects, rounded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,7 +49,7 @@ def write_rows(path: Path, tables: Iterable[pd.DataFrame], within: Path | None =
 def write_netcdf(path: Path, dataset: xr.Dataset, within: Path | None = None) -> None:
     """Write a Dataset, whole or not at all."""
     with whole_netcdf(path, within) as scratch:
-        dataset.to_netcdf(scratch, engine="netcdf4")
+        write_dataset(dataset, scratch)
 
 
 def write(

@@ -5,7 +5,7 @@ import os
 import sys
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,12 +13,13 @@ import typer
 
 from .._core.files import CHECKPOINT_SUFFIX, check_writable
 from ..errors import InputError, PlumrainWarning
-from .options import Bulk
+from .options import Bulk, pairs_of
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
+    from ..bulk import Archive
     from ..io import Problem
 
 DATA_SUFFIXES = (".csv", ".json", ".nc")
@@ -88,15 +89,23 @@ def status_counts(status: "xr.DataArray") -> Counter[str]:
     return +Counter(dict(zip(status.attrs["flag_meanings"].split(), counts.tolist(), strict=True)))
 
 
-def say_counts(counts: Counter[str], cases: str) -> None:
-    """Say how many cases have each status other than ok."""
-    if others := [f"{count:,} {name}" for name, count in sorted(counts.items()) if name != "ok"]:
-        say(f"note: of {counts.total():,} {cases}: {', '.join(others)}")
+class NoResultError(InputError):
+    """The run came to its end, but not one case could be computed."""
 
 
-def count_statuses(status: "xr.DataArray", cases: str) -> None:
-    """Count and say the statuses of a result."""
-    say_counts(status_counts(status), cases)
+def count_statuses(results: "xr.Dataset | Archive", cases: str, main: Sequence[str]) -> None:
+    """Say how many cases have each status other than ok. It is an error if all lack their `main` numbers."""
+
+    def parts() -> "Iterable[xr.Dataset]":
+        return results.slabs(checked=False) if hasattr(type(results), "slabs") else [results]  # type: ignore[list-item]
+
+    counts = sum((status_counts(part["status"]) for part in parts()), Counter[str]())
+    others = ", ".join(f"{count:,} {name}" for name, count in sorted(counts.items()) if name != "ok")
+    numbers = (part[name] for part in parts() for name in main if name in part)
+    if others and not counts["ok"] and not any(values.notnull().any() for values in numbers):
+        raise NoResultError(f"there is no result; of {counts.total():,} {cases}: {others}")
+    if others:
+        say(f"note: of {counts.total():,} {cases}: {others}")
 
 
 @contextlib.contextmanager
@@ -150,14 +159,25 @@ def say_if_cold(methods: Iterable[str]) -> None:
         _say_compiling()
 
 
+def _stating(meanings: dict[str, str]) -> contextlib.AbstractContextManager[None]:
+    if not meanings:  # a command that reads nothing need not load the readers
+        return contextlib.nullcontext()
+    from ..io import stating
+
+    return stating(meanings)
+
+
 @contextlib.contextmanager
 def running(
-    inputs: Iterable[Path | str | None] = (), **outputs: tuple[Path | None, tuple[str, ...]]
+    inputs: Iterable[Path | str | None] = (),
+    meanings: list[str] | None = None,
+    **outputs: tuple[Path | None, tuple[str, ...]],
 ) -> Iterator[Run]:
-    """Run a command's body, given its inputs and each output option's path and allowed suffixes."""
+    """Run a command's body, given its inputs, its ``--meaning``, and each output's path and suffixes."""
     from plumrain_kernels.compiling import on_first_compile
     from plumrain_kernels.threads import get_threads
 
+    stated = pairs_of(meanings, "--meaning", "T=temperature:degC")
     run = Run()
     try:
         try:
@@ -168,7 +188,8 @@ def running(
         with warnings.catch_warnings(), on_first_compile(_say_compiling if sys.stderr.isatty() else None):
             warnings.simplefilter("always", PlumrainWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
-            yield run
+            with _stating(stated):
+                yield run
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as head, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

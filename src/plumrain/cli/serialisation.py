@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from plumrain_kernels.text import rows
 from plumrain_kernels.threads import map_chunks
 
+from .._core.calendars import iso
 from .._core.model_file import plain
 
 #: Eleven metres of latitude, and far below any error of a depth or a distance.
@@ -22,11 +22,6 @@ _MORE_DECIMALS = {"divergence": 10, "vorticity": 10, "omega": 6, "per": 6, "area
 OF_ANY_SIZE = ("coefficient", "predictor_mean", "predictor_spread")
 #: A spreadsheet runs a cell that starts with one of these as a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-def iso(time: NDArray[np.datetime64]) -> Any:
-    """Write times as ISO 8601 in UTC, with None for a missing one."""
-    return np.where(np.isnat(time), np.array(None), np.datetime_as_string(time, "s", "UTC")).tolist()
 
 
 def _decimals(name: str) -> int:

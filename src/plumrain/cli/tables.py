@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .._core.calendars import is_dates, iso
 from . import output
 from .run import note_assumptions
 
@@ -23,6 +24,8 @@ def flat(result: xr.Dataset, names: Iterable[Hashable], sizes: Mapping[Any, int]
     for name in names:
         variable = result.variables[name]
         values = variable.values
+        if values.dtype.kind == "O" and is_dates(values):  # of a model's calendar, which pandas does not know
+            values = np.array(iso(values))
         if "flag_meanings" in variable.attrs:
             words = np.array(variable.attrs["flag_meanings"].split())
             values = np.searchsorted(variable.attrs["flag_values"], values)

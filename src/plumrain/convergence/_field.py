@@ -14,14 +14,18 @@ from plumrain_kernels.convergence.remap import remap
 from plumrain_kernels.convergence.trajectories import EAST, NORTH, PARCEL_SIZE, U, V, move_mesh
 from plumrain_kernels.threads import map_chunks
 
+from .._core.arrangement import as_arranged_in
+from .._core.calendars import later
+from .._core.ensembles import for_each_realisation
 from .._core.kinds import require_result
 from .._core.lazy import by_windows, is_lazy
 from .._core.mesh import node_dims
 from .._core.results import describe, describe_status, labelled
 from .._core.scores import FEWEST_PAIRS, correlation_from, spread
 from ..errors import InputError
+from ..io.held import as_maps
 from ._layer import FRICTION_PER_H, TIME_SLACK, Layer, check_hours, maps_needed, starting_times
-from ._sources import GridSource, as_grid
+from ._sources import GridSource
 
 #: The most times × nodes: about 6 GB at the peak.
 MOST_VALUES = 40_000_000
@@ -115,7 +119,7 @@ def _maps_from(
 def _as_dataset(grid: xr.Dataset, time: Any, maps: dict[str, Any], options: dict[str, Any]) -> xr.Dataset:
     coordinates = {
         "time": time,
-        "valid_time": ("time", time + np.timedelta64(round(options["hours"] * HOUR), "s")),
+        "valid_time": ("time", later(time, options["hours"])),
         "lat": grid["lat"].variable,
         "lon": grid["lon"].variable,
     }
@@ -157,8 +161,8 @@ def field(
     Parameters
     ----------
     grid
-        With sea-level pressure or heights: netCDF or GRIB files, a folder of them, or what
-        ``plumrain.io.read_grid`` gives.
+        With sea-level pressure or heights: netCDF or GRIB files, a folder of them, or a Dataset. Each
+        member and run of an ensemble is taken by itself.
     hours
         How long the parcels move. Times whose later pressure is not in the grid are left out.
     level_hpa
@@ -182,7 +186,6 @@ def field(
     check_hours(hours)
     if not (0 <= efficiency <= 1 and 0 <= anchoring <= 1 and 0 < inflow_depth_hpa <= 1000):
         raise InputError("efficiency and anchoring must be from 0 to 1, and inflow_depth_hpa up to 1,000")
-    grid = as_grid(grid)
     options = {
         "hours": hours,
         "level_hpa": level_hpa,
@@ -192,18 +195,26 @@ def field(
         "inflow_depth_hpa": inflow_depth_hpa,
         "efficiency": efficiency,
     }
-    if is_lazy(grid) and "time" in grid.dims:
-        return _lazy_field(grid.sortby("time"), options)
-    size = np.prod([length for dim, length in grid.sizes.items() if dim != "pressure"])
-    if size > MOST_VALUES:
-        raise InputError(f"{size:,} times × nodes are over the limit of {MOST_VALUES:,}")
+    maps = as_maps(grid)
+    if is_lazy(maps) and "time" in maps.dims:
+        result = for_each_realisation(lambda one: _lazy_field(one.sortby("time"), options), maps)
+    else:
+        size = np.prod([length for dim, length in maps.sizes.items() if dim != "pressure"])
+        if size > MOST_VALUES:
+            raise InputError(f"{size:,} times × nodes are over the limit of {MOST_VALUES:,}")
+        result = for_each_realisation(functools.partial(_one_field, options=options), maps)
+    return as_arranged_in(result, grid)
 
-    layer = Layer(grid, level_hpa, friction_per_h)
-    frozen = layer.must_freeze(hours, frozen)
+
+def _one_field(grid: xr.Dataset, options: dict[str, Any]) -> xr.Dataset:
+    """Give the maps of one atmosphere."""
+    hours = options["hours"]
+    layer = Layer(grid, options["level_hpa"], options["friction_per_h"])
+    frozen = layer.must_freeze(hours, options["frozen"])
     starts = sum(frozen or layer.reaches(start, hours) for start in range(layer.time.size))
     humidity = layer.humidity()
     # A wind that was only assumed says nothing about terrain and coasts.
-    anchoring = anchoring if layer.has_wind else 0.0
+    anchoring = options["anchoring"] if layer.has_wind else 0.0
     each_start = map_chunks(
         lambda chunk: _maps_from(layer, chunk.start, hours, frozen, anchoring, humidity),
         starts,
@@ -217,9 +228,9 @@ def field(
                 stacks[name] = np.empty((starts, *values.shape), values.dtype)
             stacks[name][start] = values
     if humidity is not None:
-        stacks["rain_mm_h"] *= efficiency * 100 * inflow_depth_hpa
+        stacks["rain_mm_h"] *= options["efficiency"] * 100 * options["inflow_depth_hpa"]
 
-    options |= {"level_hpa": layer.level_hpa, "frozen": frozen}
+    options = options | {"level_hpa": layer.level_hpa, "frozen": frozen}
     result = _as_dataset(grid, layer.time[:starts], stacks, options)
     return result.assign_attrs(assumptions="\n".join(layer.assumptions))
 

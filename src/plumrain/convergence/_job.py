@@ -10,14 +10,13 @@ import xarray as xr
 from plumrain_kernels.arrays import Flags
 
 from .. import convergence
-from .._core.inputs import as_time
+from .._core.calendars import as_date
 from ..bulk.job import Job, on_window, window_piece
 from ..bulk.workers import Piece
-from ..errors import InputError
 from ..io.grid.fields import Times
 from ..io.grid.windows import keeping, windows
 from ..io.problems import Log
-from ._layer import FRICTION_PER_H, check_hours, fields_used, from_time, maps_needed, starting_times
+from ._layer import FRICTION_PER_H, at_time, check_hours, fields_used, from_time, maps_needed, starting_times
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -36,14 +35,12 @@ class Convergence(Job):
 
     def __post_init__(self) -> None:
         check_hours(self.hours)
-        self.time = None if self.time is None else as_time(self.time, "time").values[()]
+        self.time = None if self.time is None else as_date(self.time, "time")
 
     def _starts(self, times: Times) -> Flags:
         if self.time is None:
             return starting_times(times, self.hours, self.frozen)
-        if self.time not in times:
-            raise InputError(f"the grid has no map at {self.time}Z")
-        return times == self.time
+        return at_time(times, self.time)
 
     def _needed(self, wanted: Times, times: Times) -> Flags:
         return maps_needed(wanted, times, self.hours)

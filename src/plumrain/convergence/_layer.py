@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from plumrain_kernels.arrays import Flags, Floats
 from plumrain_kernels.constants import DRY_GAS_CONSTANT, GRAVITY, HOUR
 from plumrain_kernels.convergence.trajectories import EAST, NORTH, Flow
 
-from .._core.inputs import HUMIDITY, as_time, in_unit
+from .._core.calendars import Dates, calendar_of, elapsed, in_calendar, is_dates, iso
 from .._core.inventory import holds, levels_with
 from .._core.mesh import Mesh
+from .._core.possible import checked
 from ..errors import InputError
 from ..io.grid.humidity import holds_humidity, specific_humidity
 
@@ -114,36 +114,36 @@ class Layer:
         self.level_hpa = None if self.pressure is None else self.pressure / 100
         self.grid = grid if self.pressure is None else grid.sel(pressure=self.pressure)
         self.time = grid["time"].values
-        if self.time.dtype.kind != "M" or np.unique(self.time).size < self.time.size:
+        if not is_dates(self.time) or np.unique(self.time).size < self.time.size:
             raise InputError("the grid's times must be distinct dates")
-        self.seconds = np.nan_to_num((self.time - self.time[0]) / np.timedelta64(1, "s"))
+        self.seconds = np.nan_to_num(elapsed(self.time, self.time[0]))
 
         self.force = self._pressure_gradient_force()
         winds = _SURFACE_WINDS if self.pressure is None else WINDS
         self.has_wind = all(holds(grid, name, self.pressure) for name in winds)
         self._has_humidity = holds_humidity(grid, self.pressure)
         if self.has_wind:
-            self.wind = np.stack([self._checked(name, "m s-1", -200, 200) for name in winds], axis=-1)
+            self.wind = np.stack([self._checked(name) for name in winds], axis=-1)
         else:
             self.assumptions.append("There is no wind at this level; parcels start in Ekman balance.")
             self.wind = self.ekman_wind(self.force)
 
     def _by_time_and_node(self, field: xr.DataArray) -> Floats:
-        return field.broadcast_like(self.grid["time"]).transpose("time", *self.mesh.dims).values
+        values = field.broadcast_like(self.grid["time"]).transpose("time", *self.mesh.dims).values
+        return values.astype(np.float64, copy=False)
 
-    def _checked(self, name: str, unit: str, low: float, high: float) -> Floats:
-        field = in_unit(self.grid[name], name, unit, low, high, f"give {unit}, or a unit")
-        return self._by_time_and_node(field)
+    def _checked(self, name: str) -> Floats:
+        return self._by_time_and_node(checked(self.grid[name], name))
 
     def _pressure_gradient_force(self) -> Floats:
         """Give −g ∇z on a level, or −∇p / ρ at the surface."""
         if self.pressure is not None:
-            height = self._checked("height", "m", -2000, 80_000)
+            height = self._checked("height")
             return -GRAVITY * np.stack(self.mesh.gradient(height), axis=-1)
-        pressure = self._checked("sea_level_pressure", "Pa", 80_000, 115_000)
+        pressure = self._checked("sea_level_pressure")
         specific_volume: Any = np.nan
         if "temperature_2m" in self.grid:
-            specific_volume = DRY_GAS_CONSTANT * self._checked("temperature_2m", "K", 150, 350) / pressure
+            specific_volume = DRY_GAS_CONSTANT * self._checked("temperature_2m") / pressure
         specific_volume = np.nan_to_num(specific_volume, nan=1 / _SURFACE_DENSITY)
         return -np.stack(self.mesh.gradient(pressure), axis=-1) * specific_volume[..., None]
 
@@ -152,13 +152,11 @@ class Layer:
         if not self._has_humidity:
             return None
         if self.pressure is None:
-            surface_pressure = self.grid.get("surface_pressure", self.grid["sea_level_pressure"])
-            humidity = specific_humidity(self.grid, surface_pressure, "_2m")
+            name = "surface_pressure" if "surface_pressure" in self.grid else "sea_level_pressure"
+            humidity = specific_humidity(self.grid, checked(self.grid[name], name), "_2m")
         else:
             humidity = specific_humidity(self.grid, self.grid["pressure"])
         assert humidity is not None
-        unit, low, high, _ = HUMIDITY
-        humidity = in_unit(humidity, "specific_humidity", unit, low, high, "is it in g/kg?")
         return self._by_time_and_node(humidity)
 
     def ekman_wind(self, force: Floats) -> Floats:
@@ -253,22 +251,28 @@ def from_time(grid: xr.Dataset, time: Any, hours: float) -> xr.Dataset:
     check_hours(hours)
     if time is None:
         return grid
-    start = as_time(time, "time").values
-    if "time" not in grid.dims or not (grid["time"] == start).any():
-        raise InputError(f"the grid has no map at {start}Z")
-    return grid.isel(time=maps_needed(start.reshape(1), grid["time"].values, hours))
+    times = grid["time"].values if "time" in grid.dims else np.empty(0, "datetime64[s]")
+    return grid.isel(time=maps_needed(times[at_time(times, time)], times, hours))
 
 
-def starting_times(times: NDArray[np.datetime64], hours: float, frozen: bool) -> Flags:
+def at_time(times: Dates, time: Any) -> Flags:
+    """Tell which map is of a user's time, and refuse one that there is none of."""
+    start = in_calendar(time, calendar_of(times), "time")
+    if not (found := times == start).any():
+        raise InputError(f"the grid has no map at {iso(np.asarray(start))}")
+    return found
+
+
+def starting_times(times: Dates, hours: float, frozen: bool) -> Flags:
     """Tell which of some rising times a run starts from: those whose later pressure is known, or else all."""
-    seconds_left = (times[-1] - times) / np.timedelta64(1, "s")
+    seconds_left = -elapsed(times, times[-1])
     has_later_map = seconds_left >= hours * HOUR - TIME_SLACK
     return has_later_map if has_later_map.any() and not frozen else np.ones(times.size, bool)
 
 
-def maps_needed(starts: NDArray[np.datetime64], times: NDArray[np.datetime64], hours: float) -> Flags:
+def maps_needed(starts: Dates, times: Dates, hours: float) -> Flags:
     """Tell which maps the runs from some rising times need."""
-    since_last_start = (times - starts[-1]) / np.timedelta64(1, "s")
+    since_last_start = elapsed(times, starts[-1])
     closing_map = since_last_start[since_last_start >= hours * HOUR - TIME_SLACK].min(initial=np.inf)
     return (times >= starts[0]) & (since_last_start <= closing_map)
 

@@ -10,13 +10,15 @@ from plumrain_kernels.constants import HOUR
 from plumrain_kernels.convergence.interpolation import COLUMN, ROW
 from plumrain_kernels.convergence.trajectories import EAST, NORTH, PARCEL_SIZE, U, V, step_parcels
 
+from .._core.ensembles import first_realisation
 from .._core.inputs import in_unit
 from .._core.results import describe, labelled
 from ..errors import InputError
+from ..io.held import as_maps
 from ._arguments import checked, coriolis_per_h
 from ._develop import LABELS
 from ._layer import FRICTION_PER_H, Layer, check_hours, from_time
-from ._sources import GridSource, as_grid
+from ._sources import GridSource
 
 MOST_CORNERS = 2000
 Flow = Literal["cyclonic-shear", "cyclonic-curvature", "anticyclonic-rotation", "anticyclonic-shear"]
@@ -226,7 +228,7 @@ def polygon(
         ``exit_time_h``.
     """
     _check_corners(np.asarray(lat), np.asarray(lon))
-    grid = as_grid(grid)
+    grid = first_realisation(as_maps(grid), "a polygon")
     if time is None and "time" in grid.dims:
         time = grid["time"].values.min()
     layer = Layer(from_time(grid, time, hours), level_hpa, friction_per_h)

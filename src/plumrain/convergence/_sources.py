@@ -11,17 +11,9 @@ from .._core.files import PathLike
 from .._core.kinds import require
 from ..errors import InputError
 from ..io.grid.read import holds_grid
-from ..io.held import paths_in, read_table
+from ..io.held import as_maps, paths_in, read_table
 
 GridSource: TypeAlias = xr.Dataset | PathLike | Iterable[PathLike]
-
-
-def as_grid(source: Any) -> xr.Dataset:
-    """Give a grid, from its files if need be."""
-    if paths := paths_in(source):
-        return io.read_grid(paths)
-    require(source, xr.Dataset, "the grid", "io.read_grid, or be the path of netCDF or GRIB files")
-    return source
 
 
 def as_grid_or_soundings(source: Any) -> xr.Dataset | io.Soundings:
@@ -29,10 +21,10 @@ def as_grid_or_soundings(source: Any) -> xr.Dataset | io.Soundings:
     if isinstance(source, pd.DataFrame):
         return read_table(io.read_soundings, source)
     if paths := paths_in(source):
-        return io.read_grid(paths) if holds_grid(paths) else io.read_soundings(paths)
+        return as_maps(paths) if holds_grid(paths) else io.read_soundings(paths)
     makers = "io.read_grid or io.read_soundings, or be the path of their files"
     require(source, xr.Dataset | io.Soundings, "the source", makers)
-    return source
+    return as_maps(source) if isinstance(source, xr.Dataset) else source
 
 
 def as_vorticity_series(source: Any) -> xr.DataArray:

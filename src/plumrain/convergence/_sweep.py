@@ -7,10 +7,12 @@ import numpy as np
 import xarray as xr
 
 from .. import convergence, io
+from .._core.ensembles import first_realisation
 from .._core.results import describe
 from ..bulk.adapter import Parameter, SweepAdapter, Values, column, is_paths
 from ..errors import InputError
 from ..io.grid.read import holds_grid
+from ..io.held import as_maps
 from ..io.problems import OnProblem
 from ..io.sources import listed
 from ._arguments import MOST_HOURS, RULES
@@ -156,5 +158,5 @@ def adapter(
     if foreign := for_parcels if isinstance(source, xr.Dataset) else for_maps:
         raise InputError(f"{min(foreign)} is not for this kind of input")
     if isinstance(source, xr.Dataset):
-        return Maps(source, for_maps)
+        return Maps(first_realisation(as_maps(source), "a sweep"), for_maps)
     return Pulse(for_parcels) if source is None else Series(source, for_parcels)

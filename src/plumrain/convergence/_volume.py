@@ -9,8 +9,9 @@ import xarray as xr
 from plumrain_kernels.arrays import Floats
 from plumrain_kernels.constants import EARTH_RADIUS, GRAVITY, HOUR
 
-from .._core.inputs import HUMIDITY, WIND, in_unit
+from .._core.inputs import in_unit
 from .._core.mesh import Mesh
+from .._core.possible import checked
 from .._core.results import describe, labelled
 from ..errors import InputError
 from ..io import Soundings
@@ -120,15 +121,16 @@ def _from_grid(grid: xr.Dataset, line: _Line) -> xr.Dataset:
         pieces = xr.DataArray(values, dims=("piece", *other_dims))
         return pieces.transpose(..., "piece", "pressure", missing_dims="ignore").values
 
-    humidity = in_unit(humidity, "specific_humidity", *HUMIDITY)
-    eastward_flux = on_line(humidity * in_unit(grid["eastward_wind"], "eastward_wind", *WIND))
-    northward_flux = on_line(humidity * in_unit(grid["northward_wind"], "northward_wind", *WIND))
+    eastward_flux = on_line(humidity * checked(grid["eastward_wind"], "eastward_wind"))
+    northward_flux = on_line(humidity * checked(grid["northward_wind"], "northward_wind"))
     flux = eastward_flux * line.normal_east[:, None] + northward_flux * line.normal_north[:, None]
 
     template = humidity.isel(dict.fromkeys(("pressure", *mesh.dims), 0), drop=True)
     surface_pressure: Any = np.nan
     if "surface_pressure" in grid:
-        surface_pressure = on_line(grid["surface_pressure"].broadcast_like(template))
+        surface_pressure = on_line(
+            checked(grid["surface_pressure"], "surface_pressure").broadcast_like(template)
+        )
     upward = np.argsort(-grid["pressure"].values)
     inflow = _mass_integral(grid["pressure"].values[upward], flux[..., upward], surface_pressure).sum(axis=-1)
     return xr.Dataset({"inflow_kg_s": (template.dims, inflow)}, template.coords)

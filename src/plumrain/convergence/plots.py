@@ -8,7 +8,8 @@ from matplotlib import colormaps
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from .._core.figures import RED, to_the_minute
+from .._core.calendars import to_the_minute
+from .._core.figures import RED
 from .._core.longitudes import east_of
 from .._core.maps import draw_map, unbroken
 from ..errors import InputError
@@ -131,12 +132,10 @@ def convergence_polygon(result: xr.Dataset) -> Figure:
 
 def convergence_map(result: xr.Dataset) -> Figure:
     """Draw a result of ``convergence.field`` beside its baselines, at the time of the most convergence."""
-    if "time" in result.dims:
-        result = result.isel(
-            time=int(
-                result["convergence_per_h"].fillna(-np.inf).max(result["status"].dims[1:]).argmax("time")
-            )
-        )
+    strengths = result["convergence_per_h"].fillna(-np.inf).max(result["status"].dims[-2:])
+    result = result.isel(
+        dict(zip(strengths.dims, np.unravel_index(strengths.values.argmax(), strengths.shape), strict=True))
+    )
     names = [
         name for name in _MAPS if name in result and (result[name].count() or name == "convergence_per_h")
     ]

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from ..cli.options import Bulk, Json, Out, Plot, Resume, Scheduler, Workers, given, number
-from ..cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, running
+from ..cli.options import Bulk, Json, Meaning, Out, Plot, Resume, Scheduler, Workers, given, number
+from ..cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, running
 
 _FILES = "One campaign's files: SCAM's, ARM's or CSU's netCDF, or GATE's text, with any that add to it."
 
@@ -53,6 +53,7 @@ def cumulus(
     each: Annotated[
         bool, typer.Option("--each", help="Take every file as a forcing by itself, as in an archive of them.")
     ] = False,
+    meaning: Meaning = None,
     resume: Resume = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -77,7 +78,7 @@ def cumulus(
         moistening_share=moistening_share,
         relative_humidity=relative_humidity,
     )
-    with running(forcing, out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)) as run:
+    with running(forcing, meaning, out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)) as run:
         from ..cli import archives, output, profiles
         from . import _reports as reports
         from ._schemes import named_scheme
@@ -114,4 +115,4 @@ def cumulus(
                     reports.print_test(
                         result, scheme, next(results.tables("scores")).to_dataframe().iloc[0].to_dict()
                     )
-            archives.count_statuses(results, "times")
+            count_statuses(results, "times", ["precipitation"])

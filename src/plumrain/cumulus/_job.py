@@ -1,6 +1,7 @@
 """Semi-prognostic tests: of one campaign, or of every file by itself."""
 
 import dataclasses
+import functools
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -30,11 +31,9 @@ def _by_case(result: xr.Dataset, source: str) -> xr.Dataset:
     """Put a file's times and levels under dimensions that files with other ones can share."""
     result = result[_KEPT]
     count = result.sizes["time"]
-    time = (
-        result["time"].values
-        if result["time"].dtype.kind == "M"
-        else np.full(count, np.datetime64("NaT", "s"))
-    )
+    # The files share one coordinate, so those with no dates or with a model's calendar have only their steps.
+    is_dated = result["time"].dtype.kind == "M"
+    time = result["time"].values if is_dated else np.full(count, np.datetime64("NaT", "s"))
     pressure = result["pressure"].variable.set_dims(result["q1"].sizes)
     return (
         result.drop_vars(["time", "pressure"])
@@ -71,7 +70,7 @@ class Cumulus(Job):
     def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
         if self.each:
             yield from (Piece(bundle[0].source, bundle) for bundle in bundles(paths, log, most=16))
-        elif parts := list(read_each(paths, read_part, log)):
+        elif parts := list(read_each(paths, functools.partial(read_part, log=log), log)):
             yield Piece(parts[0].source, forcing_of(parts, log), alone=True)
 
     def _test(self, forcing: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
@@ -85,7 +84,8 @@ class Cumulus(Job):
             return {"result": result, "scores": file_scores}
         results = []
         scores = []
-        for part in (part for document in payload for part in read_one(document, read_part, log)):
+        read = functools.partial(read_part, log=log)
+        for part in (part for document in payload for part in read_one(document, read, log)):
             try:
                 result, file_scores = self._test(forcing_of([part], log))
             except InputError as error:

@@ -9,8 +9,9 @@ import xarray as xr
 from plumrain_kernels.cumulus.batch import SURFACE
 
 from .. import io
+from .._core.ensembles import first_realisation
 from ..errors import InputError
-from ..io.held import paths_in
+from ..io.held import as_dataset, paths_in
 
 _FORCING_PROFILES = (
     "temperature",
@@ -30,10 +31,12 @@ def as_forcing(forcing: Any) -> xr.Dataset:
             f"the forcing is a {type(forcing).__name__}; give a campaign's files, or a Dataset from "
             "io.read_forcing or budget.diagnose. For plain profiles, use cumulus.convect"
         )
+    if not set(_FORCING_PROFILES) & forcing.variables.keys() - {"temperature"} and forcing.variables:
+        forcing = io.read_forcing(forcing)  # a campaign's file, as xarray opened it
     missing = [name for name in (*_FORCING_PROFILES, *SURFACE, "pressure") if name not in forcing.variables]
     if missing:
         raise InputError(f"the forcing has no {', '.join(missing)}; see plumrain.io.read_forcing")
-    return forcing
+    return first_realisation(forcing, "a semi-prognostic test")
 
 
 def as_result(result: Any) -> Any:
@@ -41,9 +44,9 @@ def as_result(result: Any) -> Any:
     if not isinstance(result, str | os.PathLike):
         return result
     try:
-        return xr.load_dataset(result, engine="netcdf4")
-    except (OSError, ValueError) as error:
-        raise InputError(f"{result} is no result of cumulus.semi_prognostic in netCDF: {error}") from error
+        return as_dataset(result, "it")
+    except InputError as error:
+        raise InputError(f"{result} is no result of cumulus.semi_prognostic: {error}") from error
 
 
 def with_variables(arguments: dict[str, Any]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._core.figures import BLUE, RED, date_axis
+from .._core.figures import BLUE, RED, along_time, date_axis
 from ._semi_prognostic import LOWEST_SCORED
 
 
@@ -20,7 +20,7 @@ def _draw_rain(axes: Axes, result: xr.Dataset, scheme: str) -> None:
     for name, (label, colour, width) in lines.items():
         if result[name].notnull().any():
             axes.plot(
-                result["time"],
+                along_time(result),
                 result[name],
                 color=colour,
                 linewidth=width,
@@ -28,8 +28,8 @@ def _draw_rain(axes: Axes, result: xr.Dataset, scheme: str) -> None:
             )
     axes.axhline(0, color="0.7", linewidth=0.6)
     axes.set(ylabel="Rain (mm/day)", xlabel="Time step", xmargin=0)
-    if result["time"].dtype.kind == "M":
-        date_axis(axes)
+    if result["time"].dtype.kind in "MO":
+        date_axis(axes, result)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
 

@@ -10,6 +10,7 @@ from ..cli.options import (
     CleaningOut,
     Encoding,
     Json,
+    Meaning,
     Month,
     Out,
     Plot,
@@ -36,6 +37,7 @@ def hail(
     model: Annotated[str, typer.Option(metavar="M", help="The calibration: sars, or a model file.")] = "sars",
     cleaning_out: CleaningOut = None,
     encoding: Encoding = None,
+    meaning: Meaning = None,
     resume: Resume = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -50,6 +52,7 @@ def hail(
     """
     with running(
         [*soundings, stations, model],
+        meaning,
         out=(out, DATA_SUFFIXES),
         plot=(plot, FIGURE_SUFFIXES),
         cleaning_out=(cleaning_out, (".csv",)),

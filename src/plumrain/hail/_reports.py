@@ -46,4 +46,4 @@ def _figure(results: Archive) -> "Figure":
     return plots.hail_map(result) if has_several_places(result) else plots.hail_series(result)
 
 
-REPORT = Report([*_MAIN, "size_name"], _print_results, _figure)
+REPORT = Report([*_MAIN, "size_name"], _print_results, _figure, ["diameter_mm", "elevated_diameter_mm"])

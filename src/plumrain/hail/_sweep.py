@@ -10,6 +10,7 @@ from plumrain_kernels.sounding.perturbation import Changes, Profiles, perturb
 from .. import hail, io
 from ..bulk.adapter import Parameter, SweepAdapter, Values, column, is_paths, needed
 from ..errors import InputError
+from ..io.grid.own import needs_reading
 from ..io.grid.read import holds_grid
 from ..io.problems import OnProblem
 from ..io.sounding.soundings import BY_SOUNDING
@@ -92,10 +93,15 @@ def adapter(
     """Take soundings, or a grid."""
     if is_paths(needed(source, "soundings")) and holds_grid(listed(source)):
         source, time = io.read_grid(source, time=time, on_problem=on_problem), None
+    elif isinstance(source, xr.Dataset) and needs_reading(source):
+        source = io.read_grid(source, on_problem=on_problem)
     if is_paths(source):
         source = io.read_soundings(source, month=month, encoding=encoding, on_problem=on_problem)
     elif isinstance(source, xr.Dataset):
-        source = io.soundings_from_grid(source)
+        # A sweep has members of its own.
+        source = io.soundings_from_grid(
+            source.rename(member="realization") if "member" in source.dims else source
+        )
     if not (keep := source.matches(station, time)).any():
         raise InputError(f"none of the {keep.size:,} soundings is of that station and time")
     return Perturbed(source if keep.all() else source[keep], model)

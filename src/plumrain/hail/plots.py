@@ -14,7 +14,7 @@ from plumrain_kernels.thermodynamics import KAPPA, condensation_level
 
 from .._core.figures import BLUE, RED, date_axis, time_span
 from .._core.maps import as_mesh, draw_map, unbroken
-from .._core.results import status_names
+from .._core.results import extreme_maps, status_names
 from ..errors import InputError
 from ..io.held import Air, as_profile
 
@@ -176,7 +176,7 @@ def _draw_grid(axes: Axes, result: xr.Dataset, name: str, norm: BoundaryNorm) ->
 def hail_map(result: xr.Dataset) -> Figure:
     """Map both hail sizes and the lifted index, for stations or a grid.
 
-    Of several times, it shows the largest size and the lowest index at each place.
+    Of several times or members, it shows the largest size and the lowest index at each place.
     """
     if "lat" not in result.coords or not result["lat"].notnull().any():
         raise InputError("no sounding has a position, so there is no map; give the stations' positions")
@@ -186,8 +186,8 @@ def hail_map(result: xr.Dataset) -> Figure:
     if stations:
         places = result[list(rules)].to_dataframe().groupby(["lat", "lon"]).agg(rules).reset_index()
         result = xr.Dataset.from_dataframe(places)
-    elif "time" in result.dims:
-        result = xr.Dataset({name: getattr(result[name], rule)("time") for name, rule in rules.items()})
+    else:
+        result = extreme_maps(result, rules)
 
     figure, norm = Figure((13, 5.8), layout="compressed"), BoundaryNorm(_EDGES_MM, _COLOURS.N)
     panels = figure.subplots(1, 2)

@@ -10,6 +10,7 @@ from ..cli.options import (
     CleaningOut,
     Encoding,
     Json,
+    Meaning,
     Month,
     Out,
     Plot,
@@ -54,6 +55,7 @@ def indices(
     month: Month = None,
     cleaning_out: CleaningOut = None,
     encoding: Encoding = None,
+    meaning: Meaning = None,
     resume: Resume = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -67,6 +69,7 @@ def indices(
     """
     with running(
         [*soundings, stations],
+        meaning,
         out=(out, DATA_SUFFIXES),
         plot=(plot, FIGURE_SUFFIXES),
         cleaning_out=(cleaning_out, (".csv",)),

@@ -36,4 +36,4 @@ def report_of(only: list[str] | None) -> Report:
             return plots.hodograph(next(results.tables("profile")), results.load())
         return plots.indices_map(result) if has_several_places(result) else plots.indices_series(result)
 
-    return Report(names if only else [*_FIRST, *names], print_results, figure)
+    return Report(names if only else [*_FIRST, *names], print_results, figure, names)

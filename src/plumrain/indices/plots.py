@@ -14,7 +14,7 @@ from matplotlib.patches import Circle
 from .._core.figures import BLUE, RED, date_axis, time_span
 from .._core.kinds import require_result
 from .._core.maps import as_mesh, draw_map, unbroken
-from .._core.results import extreme, status_names
+from .._core.results import extreme_maps, status_names
 from ..errors import InputError
 from ..io.held import Air, as_profile
 from . import compute
@@ -156,7 +156,7 @@ def _colours(name: str, values: xr.DataArray) -> dict[str, Any]:
 def indices_map(result: xr.Dataset, names: list[str] | None = None) -> Figure:
     """Map some indices, for stations or a grid. By default they are the usual six, or the first that it has.
 
-    Of several times, it shows the value farthest from zero at each place.
+    Of several times or members, it shows the value farthest from zero at each place.
     """
     names = _names_in(result, names)
     if "lat" not in result.coords or not result["lat"].notnull().any():
@@ -170,8 +170,7 @@ def indices_map(result: xr.Dataset, names: list[str] | None = None) -> Figure:
         lon = unbroken(result["lon"].values)
         lat = result["lat"].values
     else:
-        if "time" in result.dims:
-            result = result[names].map(extreme, rule="farthest", dim="time")
+        result = extreme_maps(result, dict.fromkeys(names, "farthest"))
         lon, lat, result = as_mesh(result, names[0])
 
     across = min(len(names), 3 if len(names) != 4 else 2)

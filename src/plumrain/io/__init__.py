@@ -4,6 +4,8 @@ from ._gauges import read_gauges
 from ._vorticity import read_vorticity
 from .forcing.read import read_forcing
 from .grid.read import read_grid
+from .inspection import inspect
+from .meanings import stating
 from .problems import Problem
 from .rain import read_rain
 from .sounding.arrays import grid_from_arrays, soundings_from_arrays, soundings_from_grid
@@ -18,6 +20,7 @@ __all__ = [
     "Soundings",
     "Tracks",
     "grid_from_arrays",
+    "inspect",
     "iter_soundings",
     "read_forcing",
     "read_gauges",
@@ -29,5 +32,6 @@ __all__ = [
     "read_vorticity",
     "soundings_from_arrays",
     "soundings_from_grid",
+    "stating",
     "tracks_from_frame",
 ]

@@ -10,9 +10,15 @@ from typing import Any, TypeAlias, TypeVar
 import pandas as pd
 import xarray as xr
 
+from .._core.arrangement import arranged
 from .._core.files import PathLike
+from .._core.kinds import require
+from .._core.notices import warn
+from .._core.possible import in_si
 from ..errors import InputError
 from ._table import Vocabulary
+from .grid.model_levels import INTERPOLATED, is_on_model_levels, on_pressure_levels
+from .grid.own import needs_reading, read_dataset
 from .grid.read import holds_grid, open_columns, read_grid
 from .sounding.arrays import soundings_from_grid
 from .sounding.read import read_soundings
@@ -60,10 +66,34 @@ def as_dataset(source: Any, name: str) -> xr.Dataset:
         raise InputError(f"{name} cannot be read from {source} as netCDF: {error}") from error
 
 
+def as_maps(source: Any, others: bool = False, as_it_is: bool = False) -> xr.Dataset:
+    """Give a grid for a method that works along pressure levels: under our names, with its nodes in order.
+
+    Its fields may still be in other units, which ``checked`` converts as each is used. A Dataset that is
+    taken `as_it_is` keeps its names.
+    """
+    if paths := paths_in(source):
+        source = read_grid(paths, others=others)
+    else:
+        require(source, xr.Dataset, "the grid", "io.read_grid, or be a Dataset or the path of its files")
+        source = read_dataset(source, others) if not as_it_is and needs_reading(source) else source
+    if is_on_model_levels(source):
+        warn(INTERPOLATED, stacklevel=3)
+        source = on_pressure_levels(source)
+    if "pressure" in source.coords and source["pressure"].attrs.get("units", "Pa") != "Pa":
+        levels = source["pressure"]
+        source = source.assign_coords(
+            pressure=(levels.dims, in_si(levels, "pressure").values.round(2), {"units": "Pa"})
+        )
+    return arranged(source)
+
+
 @contextlib.contextmanager
 def opened_air(source: Any) -> Iterator[Soundings | xr.Dataset]:
     """Yield soundings, or a grid. A grid in files stays there, to be read a slab at a time."""
-    if isinstance(source, Soundings | xr.Dataset):
+    if isinstance(source, xr.Dataset) and needs_reading(source):
+        yield read_dataset(source, for_columns=True)
+    elif isinstance(source, Soundings | xr.Dataset):
         yield source
     elif isinstance(source, pd.DataFrame):
         yield read_table(read_soundings, source)
@@ -82,7 +112,9 @@ def opened_air(source: Any) -> Iterator[Soundings | xr.Dataset]:
 def as_soundings(source: Any, dim: Hashable | None = None) -> Soundings:
     """Give soundings, of a grid's columns too."""
     if paths := paths_in(source):
-        source = read_grid(paths) if holds_grid(paths) else paths
+        source = read_grid(paths) if holds_grid(paths) else read_soundings(paths)
+    elif isinstance(source, xr.Dataset) and needs_reading(source):
+        source = read_grid(source)
     with opened_air(source) as air:
         return soundings_from_grid(air, dim=dim) if isinstance(air, xr.Dataset) else air
 

@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import IO, TypeAlias
+from typing import IO, NamedTuple, TypeAlias
 
 from .._core.notices import warn
 from ..errors import InputError
+from .meanings import Meanings, Words, in_force
 
 _MOST_FOR_A_FILE = 10
 
@@ -36,6 +37,21 @@ class Problem:
         return f"{self.source}{f', line {self.line}' if self.line else ''}: {self.cause}"
 
 
+class Fate(NamedTuple):
+    """What becomes of one variable, column or run of messages."""
+
+    source: str
+    name: str
+    #: Empty if it is unused.
+    meaning: str
+    #: As the file has it, or as it is taken.
+    unit: str
+    #: The evidence for the meaning, or the reason why it is unused.
+    why: str
+    #: Its times, levels and the like.
+    extent: str = ""
+
+
 OnProblem: TypeAlias = Callable[[Problem], object]
 #: Problems, and for each file the number of notes that were only counted.
 Findings: TypeAlias = tuple[list[Problem], dict[str, int]]
@@ -50,9 +66,10 @@ class UnreadableError(Exception):
 
 
 class Log:
-    """Collects the problems of one call, a few for each file."""
+    """A reader's dealings with its user in one call: the meanings stated, and a few problems of each file."""
 
-    def __init__(self) -> None:
+    def __init__(self, meanings: Meanings | None = None) -> None:
+        self.words = Words(meanings, in_force())
         self._problems: list[Problem] = []
         self._counts: Counter[str] = Counter()
         self._surplus: Counter[str] = Counter()
@@ -63,6 +80,9 @@ class Log:
     def wants(self, source: str) -> bool:
         """Tell whether to unpack a member of a zip."""
         return True
+
+    def described(self, fate: Fate) -> None:
+        """Hear what becomes of a variable or a column, as the log of ``inspect`` needs to."""
 
     def add(self, problem: Problem) -> None:
         """Record a problem, or only count it if its file has had enough."""
@@ -115,3 +135,4 @@ class Log:
                 shown[0] if len(shown) == 1 else "\n  ".join([f"no {wanted} could be read", *shown])
             )
         self.flush(on_problem)
+        self.words.warn_of_unmet()

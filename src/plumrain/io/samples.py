@@ -9,7 +9,7 @@ import xarray as xr
 
 from plumrain_kernels.thermodynamics import saturation_pressure
 
-from .netcdf import QUANTITIES
+from .quantities import QUANTITIES, unit_of
 
 
 def storm_profile(
@@ -80,6 +80,6 @@ def tropical_columns(count: int = 200, levels: int = 38, seed: int = 0) -> dict[
 def with_units(grid: xr.Dataset) -> xr.Dataset:
     """Label the known fields as SI, so that the grid can be saved and read back."""
     grid = grid.copy()
-    for name in grid.variables.keys() & QUANTITIES.keys() - {"lat", "lon"}:
-        grid[name].attrs["units"] = QUANTITIES[str(name)].unit
+    for name in grid.variables.keys() & QUANTITIES.keys():
+        grid[name].attrs["units"] = unit_of(str(name))
     return grid

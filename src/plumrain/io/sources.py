@@ -24,6 +24,9 @@ Content = TypeVar("Content")
 MOST_BYTES, MOST_STREAMED_BYTES = 2**30, 2**34
 BLOCK_BYTES = 2**22
 _DEEPEST_NESTING = 3
+#: Stands for the content of a Zarr store, which is a folder or a zip of many files. These mark one.
+ZARR = b"\0a Zarr store"
+_ZARR_MARKS = ("zarr.json", ".zgroup", ".zmetadata")
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 #: Papers that travel with data. In a folder or zip, failing to read one is no failure.
 _COMPANION = re.compile(
@@ -135,15 +138,22 @@ def _unpack(
             if head.startswith(b"\x1f\x8b"):
                 yield from _unpack(source, lambda: gzip.GzipFile(fileobj=packed), 0, named, depth + 1, log)
             else:
-                yield from _unpack_zip(source, packed, head, depth, log)
+                yield from _unpack_zip(Document(source, head, named, path=path), packed, depth, log)
     except UnreadableError as error:
         log.lost(source, None, error.cause)
     except _DAMAGE as error:
         log.lost(source, None, _damage(error))
 
 
-def _unpack_zip(source: str, packed: IO[bytes], head: bytes, depth: int, log: Log) -> Iterator[Document]:
+def _unpack_zip(whole: Document, packed: IO[bytes], depth: int, log: Log) -> Iterator[Document]:
+    source = whole.source
     with zipfile.ZipFile(packed) as archive:
+        marks = [name for name in archive.namelist() if name.rpartition("/")[2] in _ZARR_MARKS]
+        if whole.path and set(marks) & set(_ZARR_MARKS):
+            yield whole._replace(head=ZARR)
+            return
+        if marks:
+            raise UnreadableError("has a Zarr store inside it; unpack it")
         if {"[Content_Types].xml", "META-INF/manifest.xml"} & set(archive.namelist()):
             raise UnreadableError("is a workbook or an office document; save it as CSV")
         if not archive.filelist:
@@ -151,11 +161,18 @@ def _unpack_zip(source: str, packed: IO[bytes], head: bytes, depth: int, log: Lo
         for member in sorted(archive.filelist, key=lambda member: member.filename):
             name, hidden = f"{source}/{member.filename}", any(map(_hidden, member.filename.split("/")))
             if not member.is_dir() and not hidden and log.wants(name):
-                opener = functools.partial(_open_member, archive, head, member)
+                opener = functools.partial(_open_member, archive, whole.head, member)
                 yield from _unpack(name, opener, member.file_size, False, depth + 1, log)
 
 
+def _is_zarr(path: Path) -> bool:
+    return any((path / mark).is_file() for mark in _ZARR_MARKS)
+
+
 def _walk(folder: Path, seen: set[Path], log: Log) -> Iterator[Path]:
+    if _is_zarr(folder):
+        yield folder
+        return
     if folder.resolve() in seen:  # a link back up the tree
         return
     seen.add(folder.resolve())
@@ -209,6 +226,9 @@ def read_file(
     path: Path, named: bool, read: Callable[[Document], Iterable[Content]], log: Log
 ) -> Iterator[Content]:
     """Yield what `read` finds in each document of one file on disk."""
+    if path.is_dir():
+        yield from read_one(Document(str(path), ZARR, named, path=path), read, log)
+        return
     on_disk = path if path.is_file() else None  # a pipe cannot be opened a second time
     for document in _unpack(str(path), functools.partial(path.open, "rb"), 0, named, 0, log, on_disk):
         yield from read_one(document, read, log)

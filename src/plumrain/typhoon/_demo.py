@@ -1,8 +1,8 @@
 """The demo's case. Every number that is not called the paper's or observed is computed here."""
 
 from .. import typhoon
+from .._core.calendars import iso
 from ..cli.page import Section, png
-from ..cli.serialisation import iso
 from . import plots
 from ._state import BESS
 

@@ -1,5 +1,6 @@
 """Named maps from a grid: its own fields, and the diagnostic ones that follow from them."""
 
+import functools
 import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -12,8 +13,12 @@ from plumrain_kernels.constants import GRAVITY
 from plumrain_kernels.convergence.interpolation import COLUMN, ROW
 from plumrain_kernels.zonal import diagnostics
 
+from .._core.arrangement import as_arranged_in
+from .._core.calendars import is_dates
+from .._core.ensembles import for_each_realisation
 from .._core.inventory import holds, levels_with
 from .._core.mesh import Mesh
+from .._core.possible import checked
 from ..errors import InputError
 from ..io.grid.humidity import holds_humidity, specific_humidity
 from ..io.rain import is_precipitation
@@ -55,7 +60,7 @@ class _Maps:
 
     def __init__(self, grid: xr.Dataset) -> None:
         self.mesh = Mesh(grid)
-        if "time" not in grid.dims or grid["time"].dtype.kind != "M":
+        if "time" not in grid.dims or not is_dates(grid["time"].values):
             raise InputError("the fields have no times")
         self.grid = grid
 
@@ -85,7 +90,8 @@ class _Maps:
         ):
             level = "" if hpa is None else f" at {hpa:g} hPa"
             raise _MissingFieldError(name.replace("_", " ") + level)
-        return self._by_time_and_node(field.sel(pressure=pressure) if "pressure" in field.dims else field)
+        field = field.sel(pressure=pressure) if "pressure" in field.dims else field
+        return self._by_time_and_node(checked(field, name))
 
     def wind(self, hpa: float | None) -> tuple[Floats, Floats]:
         """Give u and v on a level, or for None at the surface."""
@@ -307,7 +313,14 @@ def diagnostic_fields(
     onto
         Interpolate to this grid, or to these latitudes and longitudes, each by (row, column).
     """
-    grid = as_grid(grid)
+    compute = functools.partial(_diagnostic_fields, names=names, onto=onto)
+    result = for_each_realisation(compute, as_grid(grid, names))
+    return as_arranged_in(result, grid) if onto is None else result
+
+
+def _diagnostic_fields(
+    grid: xr.Dataset, names: Sequence[str], onto: ProjectedGrid | tuple[Any, Any] | None
+) -> xr.Dataset:
     maps = _Maps(grid)
     dims = maps.mesh.dims
     coordinates = {"lat": grid["lat"].variable, "lon": grid["lon"].variable}

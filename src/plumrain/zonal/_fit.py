@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from plumrain_kernels.arrays import Flags, Floats, Integers
 
+from .._core.calendars import Dates, calendar_of, iso, later, relabelled, to_the_minute
+from .._core.ensembles import first_realisation
 from .._core.files import PathLike
 from .._core.model_file import plain
 from ..errors import InputError
@@ -21,7 +22,7 @@ from ._predictors import Position, Predictor, layout_for, needed_for, ranked, ty
 from ._regression import POWERS, equations_for
 from ._sources import FieldsSource, RainSource, as_fields, as_rain
 from ._types import JIANGSU_TYPES, cluster_centres
-from ._zones import hours, period_totals, usual_leads, usual_step, zone_means
+from ._zones import period_totals, usual_leads, usual_step, zone_means
 
 LEAST_CASES = 20
 MOST_PREDICTORS = 4000
@@ -68,7 +69,7 @@ def _rain_centre(rain: xr.DataArray, zone_rain: xr.DataArray) -> Position | None
     return Position(float(zone_rain["lat"].mean()), float(mean_lon))
 
 
-def _usual_period(field_times: NDArray[np.datetime64], rain_times: NDArray[np.datetime64]) -> float:
+def _usual_period(field_times: Dates, rain_times: Dates) -> float:
     """Give the rain's step (h); or if that is under 6 h, enough steps to span the fields', of 6 to 24 h."""
     rain_step = usual_step(rain_times)
     least_period = rain_step if rain_step >= 6 else np.clip(usual_step(field_times), 6, 24)
@@ -77,21 +78,21 @@ def _usual_period(field_times: NDArray[np.datetime64], rain_times: NDArray[np.da
 
 def _observed_rain(
     zone_rain: xr.DataArray,
-    time: NDArray[np.datetime64],
+    time: Dates,
     leads_h: Floats,
     period_h: float,
     start: Any,
     end: Any,
 ) -> Floats:
     """Give the rain by (lead, time, zone), NaN wherever it or its fields are outside the span."""
-    stamps = np.array([time + hours(lead) for lead in leads_h])
+    stamps = later(time, leads_h[:, None])
     observed = np.array([period_totals(zone_rain, lead_stamps, period_h) for lead_stamps in stamps])
     observed[~(between(stamps, start, end) & between(time, start, end))] = np.nan
     return observed
 
 
-def _span(times: NDArray[np.datetime64]) -> str:
-    return f"{times.min().astype('datetime64[m]')} to {times.max().astype('datetime64[m]')}"
+def _span(times: Dates) -> str:
+    return " to ".join(to_the_minute(time).replace(" ", "T") for time in (times.min(), times.max()))
 
 
 def _complete_times(expansion: xr.Dataset) -> Flags:
@@ -224,8 +225,9 @@ def fit(
     start, end
         Use only cases whose fields and rain are both stamped within these times.
     """
-    fields = as_fields(fields)
     choices = load_configuration(configuration)
+    fields = as_fields(fields, choices.fields or ())
+    fields = first_realisation(fields, "a fit") if isinstance(fields, xr.Dataset) else fields
     rain = as_rain(rain)
     notes = []
     zone_rain = zone_means(rain, choices.zones, choices.lat_range)
@@ -236,6 +238,7 @@ def fit(
 
     # Pair each time of the fields with the rain at each lead.
     time = grid["time"].values
+    zone_rain = relabelled(zone_rain, calendar_of(time), "the rain")
     rain_times = zone_rain["time"].values
     period_h = choices.period_h or _usual_period(time, rain_times)
     leads_h = np.unique(np.asarray(choices.leads_h or usual_leads(time, rain_times, period_h), np.float64))
@@ -249,11 +252,14 @@ def fit(
 
     # Expand the fields at those times, and the day before.
     needed = needed_for(time[paired.any(axis=0)], time)
+    offered = () if choices.fields else available_fields(grid, derived=False)
     grid = grid.isel(time=needed)
     has_rain = paired.any(axis=0)[needed]
     names = choices.fields or available_fields(grid, derived=choices.form == "smoothed")
     if not names:
         raise InputError("the fields hold nothing but precipitation")
+    for name in (name for name in offered if name not in names):
+        notes.append(f"The field {name} has no map at a time that is paired with rain, and is left out.")
     expansions = layout.expansions(grid, names)
     if choices.fields is None:
         for name in _patchy_fields(expansions, has_rain):
@@ -287,11 +293,11 @@ def fit(
     predictors, equations = _without_unused(sample, solution.equations)
 
     last_stamp = max(
-        time[cases].max() + hours(max(lead, 0)) for lead, cases in zip(leads_h, paired, strict=True)
+        later(time[cases], max(lead, 0)).max() for lead, cases in zip(leads_h, paired, strict=True)
     )
     record = {
-        "first": f"{time.min().astype('datetime64[s]')}Z",
-        "last": f"{last_stamp.astype('datetime64[s]')}Z",
+        "first": iso(np.asarray(time.min())),
+        "last": iso(np.asarray(last_stamp)),
         "cases": paired.sum(axis=1),
         "cases_by_type": np.bincount(case_types, minlength=type_count + 1)[1:],
         "fields": list(expansions),

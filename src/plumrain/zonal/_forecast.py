@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from plumrain_kernels.arrays import Codes, Flags, Floats, Integers
 
+from .._core.calendars import Dates, calendar_of, in_calendar, later, seconds_of
+from .._core.ensembles import ensemble_dims, for_each_realisation
 from .._core.files import PathLike
-from .._core.inputs import as_time
 from .._core.lazy import by_windows, is_lazy
 from .._core.results import describe, describe_status, labelled
 from ..errors import InputError
@@ -20,7 +20,7 @@ from ._chebyshev import basis
 from ._model import POOLED, ZonalModel, load_model, predictand
 from ._predictors import needed_for, values_of
 from ._sources import FieldsSource, as_fields
-from ._zones import hours, zone_middles
+from ._zones import zone_middles
 
 
 class ZonalStatus(enum.IntEnum):
@@ -48,15 +48,28 @@ _LABELS = {
 def between(time: Any, start: Any, end: Any) -> Flags:
     """Tell which times lie in a span. Either end may be None; one at midnight takes in its whole day."""
     inside = np.ones(np.shape(time), bool)
+    calendar = calendar_of(time)
     if start is not None:
-        inside &= time >= as_time(start, "the start").values
+        inside &= time >= in_calendar(start, calendar, "the start")
     if end is not None:
-        last = as_time(end, "the end").values
-        inside &= time < last + hours(24) if last == last.astype("datetime64[D]") else time <= last
+        last = np.array([in_calendar(end, calendar, "the end")])
+        inside &= time <= last[0] if seconds_of(last)[0] % 86_400 else time < later(last, 24)[0]
     return inside
 
 
-def _times_within(grid: xr.Dataset, start: Any, end: Any) -> NDArray[np.datetime64]:
+def fields_and_model(
+    fields: FieldsSource, model: ZonalModel | PathLike
+) -> tuple[xr.Dataset | Soundings, ZonalModel]:
+    """Load a model, and read the fields under the names that it knows."""
+    if isinstance(fields, ZonalModel):
+        raise InputError(
+            "fields is a ZonalModel; give the fields first, such as from io.read_grid, and then the model"
+        )
+    model = load_model(model)
+    return as_fields(fields, model._fields), model
+
+
+def _times_within(grid: xr.Dataset, start: Any, end: Any) -> Dates:
     time = grid["time"].values[between(grid["time"].values, start, end)]
     if not time.size:
         raise InputError("the fields have no time in that span")
@@ -65,7 +78,7 @@ def _times_within(grid: xr.Dataset, start: Any, end: Any) -> NDArray[np.datetime
 
 def predictor_values(
     model: ZonalModel, fields: xr.Dataset | Soundings, start: Any, end: Any
-) -> tuple[NDArray[np.datetime64], Floats]:
+) -> tuple[Dates, Floats]:
     """Give the times in a span, and at each the predictors and then the numbers that tell the type."""
     grid = model.layout.gridded(fields)
     time = _times_within(grid, start, end)
@@ -110,9 +123,7 @@ def rain_from(model: ZonalModel, values: Floats) -> tuple[Codes, Integers, Float
     return status.astype(np.int8), types, np.maximum(rain, 0)
 
 
-def as_dataset(
-    model: ZonalModel, time: NDArray[np.datetime64], status: Any, types: Any, rain: Any
-) -> xr.Dataset:
+def as_dataset(model: ZonalModel, time: Dates, status: Any, types: Any, rain: Any) -> xr.Dataset:
     """Label what `rain_from` gives, which may have members before the times."""
     dims = ("time",) if status.ndim == 1 else ("member", "time")
     variables = {
@@ -125,7 +136,7 @@ def as_dataset(
         "lead_h": model.leads_h,
         "zone": np.arange(1, model._zones + 1),
         "lat": ("zone", zone_middles(*model.lat_range, model._zones)),
-        "valid_time": (("time", "lead_h"), time[:, None] + [hours(lead) for lead in model.leads_h]),
+        "valid_time": (("time", "lead_h"), later(time[:, None], model.leads_h)),
     }
     result = xr.Dataset(variables, coordinates, {"alignment": model.alignment})
     return labelled(result, _LABELS, period_h=model.period_h)
@@ -161,8 +172,9 @@ def forecast(
     xarray.Dataset
         ``rain_mm`` by ``time``, ``lead_h`` and ``zone``; and by ``time``, the ``status`` and the ``type``.
     """
-    fields = as_fields(fields)
-    model = load_model(model)
+    fields, model = fields_and_model(fields, model)
+    if isinstance(fields, xr.Dataset) and ensemble_dims(fields):
+        return for_each_realisation(functools.partial(forecast, model=model, start=start, end=end), fields)
     if is_lazy(fields):
         return _lazy_forecast(model, model.layout.gridded(fields), start, end)
     time, values = predictor_values(model, fields, start, end)

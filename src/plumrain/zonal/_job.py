@@ -16,10 +16,12 @@ from ..errors import InputError
 from ..io import Soundings
 from ..io.grid.fields import Times
 from ..io.grid.windows import keeping, windows
+from ..io.meanings import Words
 from ..io.problems import Log
 from ..io.sounding.soundings import join
 from ._forecast import between
 from ._predictors import fields_used, needed_for
+from ._sources import own_names
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -50,10 +52,12 @@ class GridZonal(_Zonal):
         return inside
 
     def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
+        log.words = Words(own_names(self.model._fields), log.words)
         cut = keeping(fields_used(self.model))
         return map(window_piece, windows(paths, True, log, self._starts, needed_for, cut))
 
     def pieces_of_version_1(self, paths: list[Path], log: Log) -> Iterator[Piece]:
+        log.words = Words(own_names(self.model._fields), log.words)
         return map(window_piece, windows(paths, True, log, self._starts, needed_for))
 
     def work(self, payload: Any, log: Log) -> dict[str, xr.Dataset]:

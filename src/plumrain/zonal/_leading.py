@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from .._core.ensembles import first_realisation
 from .._core.notices import warn
 from .._core.results import describe
 from ..errors import InputError
@@ -18,6 +19,7 @@ def leading_terms(
     source: xr.Dataset | Soundings, choices: Configuration, names: Sequence[str] | None, count: int
 ) -> tuple[xr.Dataset, xr.DataArray]:
     """Give each field's leading terms by time, and the first field's first whole map."""
+    source = first_realisation(source, "an expansion") if isinstance(source, xr.Dataset) else source
     layout = layout_for(source, choices, None)
     grid = layout.gridded(source)
     chosen_fields = names or choices.fields

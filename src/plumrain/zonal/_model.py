@@ -131,6 +131,10 @@ class ZonalModel:
             rows, columns=["equation", "term", "coefficient", "predictor_mean", "predictor_spread"]
         )
 
+    @property
+    def _fields(self) -> list[str]:
+        return list(dict.fromkeys(predictor.field for predictor in self._all_predictors))
+
     def save(self, path: PathLike) -> None:
         """Write the model as JSON."""
         plain_attributes = (

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from plumrain_kernels.arrays import Flags, Floats
 
+from .._core.calendars import later
 from .._core.longitudes import east_of
 from .._core.mesh import Mesh
 from ..errors import InputError
@@ -19,7 +20,6 @@ from ._analysis import analyse
 from ._chebyshev import Nest, Term, checked_nests, expand, kernel_nests, terms_of
 from ._configuration import Configuration
 from ._fields import diagnostic_fields, may_read, may_read_level
-from ._zones import hours
 
 if TYPE_CHECKING:
     from ._model import ZonalModel
@@ -194,7 +194,7 @@ def ranked(field: str, expansion: xr.Dataset, count: int, rank_on: str) -> list[
 
 def needed_for(wanted: NDArray[np.datetime64], time: NDArray[np.datetime64]) -> Flags:
     """Tell which times' maps the predictors at the wanted times need: their own, and the day before's."""
-    return np.isin(time, [wanted, wanted - hours(CHANGE_H)])
+    return np.isin(time, [wanted, later(wanted, -CHANGE_H)])
 
 
 def values_of(predictors: Sequence[Predictor], expansions: dict[str, xr.Dataset]) -> Floats:
@@ -202,7 +202,7 @@ def values_of(predictors: Sequence[Predictor], expansions: dict[str, xr.Dataset]
     # All fields have the same terms and times.
     template = next(iter(expansions.values()))
     column_of = {term: column for column, term in enumerate(terms_of(template))}
-    day_before = template.indexes["time"].get_indexer(template["time"].values - hours(CHANGE_H))
+    day_before = template.indexes["time"].get_indexer(later(template["time"].values, -CHANGE_H))
     coefficients = {field: expansion["coefficient"].values for field, expansion in expansions.items()}
     values = np.empty((template.sizes["time"], len(predictors)))
     for index, predictor in enumerate(predictors):

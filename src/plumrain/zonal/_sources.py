@@ -1,18 +1,23 @@
 """Take what a user holds, such as files or a table, to the types that the method works on."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable
 from typing import Any, TypeAlias
 
 import pandas as pd
 import xarray as xr
 
 from .. import io
+from .._core.ensembles import first_realisation
 from .._core.files import PathLike
 from .._core.inputs import as_time
 from .._core.kinds import require
+from .._core.units import quantity_measured
 from ..errors import InputError
 from ..io.grid.read import holds_grid
-from ..io.held import paths_in, read_table
+from ..io.held import as_maps, paths_in, read_table
+from ..io.meanings import OTHER
+from ..io.quantities import QUANTITIES
 from ..io.rain import is_precipitation
 
 _Paths: TypeAlias = PathLike | Iterable[PathLike]
@@ -24,13 +29,32 @@ RainSource: TypeAlias = xr.DataArray | xr.Dataset | pd.DataFrame | _Paths
 _RAIN_COLUMNS = ("time", "lat", "lon", "rain_mm")
 
 
-def as_grid(source: Any) -> xr.Dataset:
-    """Give a grid with all its fields, from its files if need be."""
-    if paths := paths_in(source):
-        return io.read_grid(paths, others=True)
+def _stems(fields: Iterable[str]) -> list[tuple[str, str]]:
+    """Give each map's name, and that without its level."""
+    return [(name, re.sub(r"_\d+(\.\d+)?$", "", name)) for name in fields]
+
+
+def own_names(fields: Iterable[str]) -> dict[str, str]:
+    """Give the meanings that keep a grid's variables under the names by which a model knows them.
+
+    A model may have been fitted when the reader did not yet recognise them.
+    """
+    return {name: OTHER for names in _stems(fields) if names[1] not in QUANTITIES for name in names}
+
+
+def as_grid(source: Any, fields: Collection[str] = ()) -> xr.Dataset:
+    """Give a grid with all its fields, from its files if need be. `fields` names the maps wanted."""
+    paths = paths_in(source)
     makers = "io.read_grid or, for soundings, zonal.analyse; or be the path of netCDF or GRIB files"
-    require(source, xr.Dataset, "the grid", makers)
-    return source
+    require(source, object if paths else xr.Dataset, "the grid", makers)
+    own = own_names(fields)
+    is_ready = (
+        isinstance(source, xr.Dataset)
+        and bool(own)
+        and all(set(names) & set(source) for names in _stems(fields))
+    )
+    with io.stating(own):
+        return as_maps(paths or source, others=True, as_it_is=is_ready)
 
 
 def as_soundings(source: Any) -> io.Soundings:
@@ -45,21 +69,21 @@ def as_soundings(source: Any) -> io.Soundings:
     return source
 
 
-def as_fields(source: Any) -> xr.Dataset | io.Soundings:
+def as_fields(source: Any, fields: Collection[str] = ()) -> xr.Dataset | io.Soundings:
     """Give a grid or soundings, from their files or from a table of soundings if need be."""
     if isinstance(source, pd.DataFrame):
         return as_soundings(source)
     if paths := paths_in(source):
-        return as_grid(paths) if holds_grid(paths) else as_soundings(paths)
+        return as_grid(paths, fields) if holds_grid(paths) else as_soundings(paths)
     makers = "io.read_grid or io.read_soundings, or be the path of their files"
     require(source, xr.Dataset | io.Soundings, "fields", makers)
-    return source
+    return as_grid(source, fields) if isinstance(source, xr.Dataset) else source
 
 
 def as_one_field(source: Any) -> Any:
     """Give the only field of a grid or of its files. Anything else is left to be taken as an array."""
     if paths := paths_in(source):
-        source = as_grid(paths)
+        source = io.read_grid(paths, others=True)
     if not isinstance(source, xr.Dataset):
         return source
     if len(source.data_vars) != 1:
@@ -69,11 +93,32 @@ def as_one_field(source: Any) -> Any:
 
 
 def as_rain(source: Any) -> xr.DataArray:
-    """Give rain by time and place, from its files, a Dataset or a table if need be."""
+    """Give one series of rain by time and place, from its files, a Dataset or a table if need be."""
+    rain = first_realisation(_rain(source), "zone rain")
+    if (
+        "period_h" in rain.coords
+        and rain.sizes.get("time", 0) > 1
+        and (usual := rain["period_h"].median()) < 24 * 28
+    ):
+        rain = rain.where(rain["period_h"] == usual)  # the reader has told of the others
+    return rain
+
+
+def _is_raw(rain: xr.DataArray) -> bool:
+    """Tell whether rain is as a centre's file has it, and not yet depths by the step under our names."""
+    is_placed = "time" in rain.dims and "lat" in rain.coords
+    is_depth = quantity_measured(str(rain.attrs.get("units", "mm"))) == "depth of rain"
+    is_gridded = rain.ndim > 2 and "units" in rain.attrs
+    return is_gridded and (not (is_placed and is_depth) or "GRIB_stepType" in rain.attrs)
+
+
+def _rain(source: Any) -> xr.DataArray:
     if isinstance(source, pd.DataFrame):
         return _rain_from_frame(source)
     if isinstance(source, xr.Dataset):
         candidates = [field for field in source.data_vars.values() if is_precipitation(field)]
+        if any(map(_is_raw, candidates)):
+            return io.read_rain(source)
         if len(candidates) != 1:
             names = ", ".join(map(str, source.data_vars)) or "no field"
             raise InputError(
@@ -88,7 +133,7 @@ def as_rain(source: Any) -> xr.DataArray:
         except InputError as error:
             raise InputError(f"{error}; for gauges, pass io.read_rain(paths, stations=...)") from error
     require(source, xr.DataArray, "rain", "io.read_rain, or be a DataFrame or the path of gridded rain")
-    return source
+    return io.read_rain(source.rename(source.name or "rain")) if _is_raw(source) else source
 
 
 def _rain_from_frame(frame: pd.DataFrame) -> xr.DataArray:

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from .. import io, zonal
+from .._core.ensembles import first_realisation
 from .._core.results import describe
 from ..bulk.adapter import Parameter, SweepAdapter, Values, column, is_paths, needed, placed_soundings
 from ..errors import InputError
@@ -13,6 +14,7 @@ from ..io.grid.read import holds_grid
 from ..io.problems import OnProblem
 from ..io.sources import listed
 from ._forecast import as_dataset, predictor_values, rain_from
+from ._sources import as_grid, own_names
 
 
 class Maps(SweepAdapter):
@@ -61,10 +63,16 @@ def adapter(
     if is_paths(needed(source, "a model and fields")):
         paths = listed(source)
         model = paths.pop(0) if model is None and len(paths) > 1 else model
-        if holds_grid(paths):
-            source = io.read_grid(paths, others=True, on_problem=on_problem)
+        if model is not None and holds_grid(paths):
+            model = zonal.load_model(model)
+            source = io.read_grid(
+                paths, others=True, meanings=own_names(model._fields), on_problem=on_problem
+            )
         elif model is not None:
             source = placed_soundings(paths, stations, month, encoding, on_problem)
     if model is None:
         raise InputError("this sweep needs a model from zonal fit, and then fields")
-    return Maps(zonal.load_model(model), source, start, end)
+    model = zonal.load_model(model)
+    if isinstance(source, xr.Dataset):
+        source = first_realisation(as_grid(source, model._fields), "a sweep")
+    return Maps(model, source, start, end)

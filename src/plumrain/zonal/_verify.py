@@ -8,16 +8,18 @@ import xarray as xr
 
 from plumrain_kernels.arrays import Floats
 
+from .._core.calendars import calendar_of, iso, later, relabelled
+from .._core.ensembles import first_realisation
 from .._core.files import PathLike
 from .._core.notices import warn
 from .._core.results import describe, labelled
 from ..errors import InputError
 from ._chebyshev import basis
-from ._forecast import between, forecast
-from ._model import ZonalModel, load_model
+from ._forecast import between, fields_and_model, forecast
+from ._model import ZonalModel
 from ._predictors import needed_for
-from ._sources import FieldsSource, RainSource, as_fields
-from ._zones import hours, period_totals, zone_means
+from ._sources import FieldsSource, RainSource
+from ._zones import period_totals, zone_means
 
 #: The least mean rain (mm) of the cases that Q is averaged over, as in Table 2 of Dong et al.
 _WET_MM = 1
@@ -129,34 +131,36 @@ def verify(
         What `forecast` gives, with ``observed_mm``. By ``lead_h``: ``cases``, ``skill`` against the training
         mean, ``persistence_skill``, Dong et al.'s ``s1``, ``s2``, ``q1`` and ``q2``, and ``threat`` scores.
     """
-    fields = as_fields(fields)
-    model = load_model(model)
+    fields, model = fields_and_model(fields, model)
+    fields = first_realisation(fields, "verifying") if isinstance(fields, xr.Dataset) else fields
     thresholds = np.unique(np.asarray(thresholds_mm, np.float64))
     if not ((thresholds >= 0) & np.isfinite(thresholds)).all():
         raise InputError(f"the thresholds {thresholds.tolist()} must be millimetres, 0 or more")
     grid = model.layout.gridded(fields)
     zone_rain = zone_means(rain, model._zones, model.lat_range)
+    zone_rain = relabelled(zone_rain, calendar_of(grid["time"].values), "the rain")
 
     def rain_at(time: Any, leads_h: Floats) -> Floats:
         """Give the observed rain by (time, lead, zone)."""
         return np.stack(
-            [period_totals(zone_rain, time + hours(lead), model.period_h) for lead in leads_h], axis=1
+            [period_totals(zone_rain, later(time, lead), model.period_h) for lead in leads_h], axis=1
         )
 
     # Choose the cases, by (time, lead).
     all_times = grid["time"].values
-    valid_times = all_times[:, None] + [hours(lead) for lead in model.leads_h]
+    valid_times = later(all_times[:, None], model.leads_h)
     in_span = between(valid_times, start, end) & between(all_times, start, end)[:, None]
     scored = in_span & ~np.isnan(rain_at(all_times, model.leads_h)).any(axis=2)
-    training_start = np.datetime64(model.training["first"].rstrip("Z"))
-    training_end = np.datetime64(model.training["last"].rstrip("Z"))
-    if start is None and end is None and scored[all_times > training_end].any():
-        scored[all_times <= training_end] = False
+    # As text, since the model may have been fitted in another calendar.
+    written = np.array(iso(all_times))
+    is_later = written > model.training["last"]
+    if start is None and end is None and scored[is_later].any():
+        scored[~is_later] = False
     if not scored.any():
         raise InputError("no time in that span has both fields and rain")
     kept = scored.any(axis=1)
     time = all_times[kept]
-    if overlap := ((time >= training_start) & (time <= training_end)).sum():
+    if overlap := (kept & ~is_later & (written >= model.training["first"])).sum():
         warn(f"{overlap:,} of {time.size:,} times are in the training span, so the scores flatter")
 
     result = forecast(grid.isel(time=needed_for(time, all_times)), model).sel(time=time)

@@ -4,25 +4,24 @@ from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from plumrain_kernels.arrays import Flags, Floats
 
+from .._core.calendars import Dates, elapsed, is_dates, later, seconds_of
 from .._core.inputs import in_unit
 from .._core.results import describe
 from .._core.times import commonest_step
 from ..errors import InputError
 from ._sources import RainSource, as_rain
 
-ONE_HOUR = np.timedelta64(3600, "s")
 MOST_ZONES = 100
 #: The default leads reach this far (h), as those of Dong et al. do.
 _LAST_LEAD_H = 72
 
 
-def usual_step(time: NDArray[np.datetime64]) -> float:
+def usual_step(time: Dates) -> float:
     """Give the commonest step (h) between times; 24 if there is only one."""
-    return float((commonest_step(time) or hours(24)) / ONE_HOUR)
+    return float(commonest_step(seconds_of(time)) or 86_400) / 3600
 
 
 def zone_middles(north: float, south: float, zones: int) -> Floats:
@@ -58,7 +57,7 @@ def zone_means(rain: RainSource, zones: int = 7, lat_range: Sequence[float] | No
         of the zones that ever have data lack it then, which leaves that time NaN.
     """
     rain = as_rain(rain)
-    if "time" not in rain.dims or "lat" not in rain.coords or rain["time"].dtype.kind != "M":
+    if "time" not in rain.dims or "lat" not in rain.coords or not is_dates(rain["time"].values):
         raise InputError("the rain must be by time, with a lat for each place; see plumrain.io.read_rain")
     if not 1 <= zones <= MOST_ZONES:
         raise InputError(f"there are {zones} zones; there must be 1 to {MOST_ZONES}")
@@ -98,7 +97,7 @@ def zone_means(rain: RainSource, zones: int = 7, lat_range: Sequence[float] | No
     return xr.DataArray(means, coordinates, ("time", "zone"), name="rain_mm", attrs=attributes)
 
 
-def period_totals(zone_rain: xr.DataArray, stamps: NDArray[np.datetime64], period_h: float) -> Floats:
+def period_totals(zone_rain: xr.DataArray, stamps: Dates, period_h: float) -> Floats:
     """Give the rain (stamp, zone) of a period: one step's, or the sum of the steps up to each stamp."""
     step_h = usual_step(zone_rain["time"].values)
     steps = round(period_h / step_h)
@@ -109,20 +108,13 @@ def period_totals(zone_rain: xr.DataArray, stamps: NDArray[np.datetime64], perio
         raise InputError("the rain has a time twice")
     # A time that is missing gets the index −1, and so this last row of NaN.
     depths = np.vstack([zone_rain.values, np.full(zone_rain.sizes["zone"], np.nan)])
-    return np.array(sum(depths[times.get_indexer(stamps - hours(step_h * back))] for back in range(steps)))
+    return np.array(sum(depths[times.get_indexer(later(stamps, -step_h * back))] for back in range(steps)))
 
 
-def hours(count: float) -> np.timedelta64:
-    """Give a span of time."""
-    return np.timedelta64(round(3600 * count), "s")
-
-
-def usual_leads(
-    field_times: NDArray[np.datetime64], rain_times: NDArray[np.datetime64], period_h: float
-) -> list[float]:
+def usual_leads(field_times: Dates, rain_times: Dates, period_h: float) -> list[float]:
     """Give the leads (h) from 0 to 72, a period apart, at which the rain's stamps follow the fields'."""
     a_rain_time = rain_times[len(rain_times) // 2]
-    hours_to_next_rain = (a_rain_time - field_times) / ONE_HOUR % usual_step(rain_times)
+    hours_to_next_rain = -elapsed(field_times, a_rain_time) / 3600 % usual_step(rain_times)
     offsets, counts = np.unique(hours_to_next_rain, return_counts=True)
     # The shortest of the common offsets.
     first_lead = offsets[2 * counts > counts.max()][0]

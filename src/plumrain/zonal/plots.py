@@ -4,7 +4,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure, FigureBase
 
-from .._core.figures import BLUE, RED, to_the_minute
+from .._core.calendars import to_the_minute
+from .._core.figures import BLUE, RED
 from .._core.maps import draw_map, unbroken
 from . import expand, rebuild
 

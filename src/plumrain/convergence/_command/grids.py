@@ -5,8 +5,20 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from ...cli.options import Bulk, Json, Out, Plot, Resume, Scheduler, Workers, given, number, numbers_of
-from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, running, say
+from ...cli.options import (
+    Bulk,
+    Json,
+    Meaning,
+    Out,
+    Plot,
+    Resume,
+    Scheduler,
+    Workers,
+    given,
+    number,
+    numbers_of,
+)
+from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, running, say
 from .figures import plots
 
 _GRIDS = "netCDF or GRIB, with sea-level pressure or heights."
@@ -39,6 +51,7 @@ def field(
     frozen: _Frozen = False,
     inflow_depth_hpa: Annotated[float, number("The depth that the level stands for, for rain.")] = 100.0,
     efficiency: _Efficiency = 0.8,
+    meaning: Meaning = None,
     resume: Resume = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -50,7 +63,7 @@ def field(
 
     It prints each time's extremes, and the scores; --json and --out give every node.
     """
-    with running(grids, out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)) as run:
+    with running(grids, meaning, out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)) as run:
         from ...cli import archives, output
         from ...cli import tables as report
         from . import reports
@@ -74,7 +87,7 @@ def field(
             if plot:
                 output.save_figure(plot, plots().convergence_map(reports.strongest(results)))
             archives.print_json(map(report.rows, results)) if as_json else reports.print_maps(results)
-            archives.count_statuses(results, "nodes and times")
+            count_statuses(results, "nodes and times", ["convergence_per_h"])
 
 
 def polygon(
@@ -97,6 +110,7 @@ def polygon(
     time: _Time = None,
     friction_per_h: _Friction = None,
     frozen: _Frozen = False,
+    meaning: Meaning = None,
     as_json: Json = False,
     out: Out = None,
     plot: Plot = None,
@@ -108,7 +122,7 @@ def polygon(
     )
     if (grids or corners or gridded or frozen) if flow else (idealised or not (grids and corners)):
         raise typer.BadParameter("give either --flow and its options, or GRIDS and --corners")
-    with running(grids or (), out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)) as run:
+    with running(grids or (), meaning, out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)) as run:
         from ... import convergence, io
         from ...cli import output
         from ...cli import tables as report
@@ -147,12 +161,13 @@ def volume(
     area_km2: Annotated[float, number("The area that the rain falls on.")],
     hours: Annotated[float, number("How long the inflow lasts.")] = 24.0,
     efficiency: _Efficiency = 0.8,
+    meaning: Meaning = None,
     as_json: Json = False,
     out: Out = None,
 ) -> None:
     """Estimate an area's mean rain from the vapour that crosses a line."""
     points = _points(line, "--line")
-    with running(files, out=(out, DATA_SUFFIXES)) as run:
+    with running(files, meaning, out=(out, DATA_SUFFIXES)) as run:
         from ... import convergence, io
         from ...cli import tables as report
         from ...io.grid.read import holds_grid

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from ...cli.options import Encoding, Json, Out, Plot, number, numbers_of
+from ...cli.options import Encoding, Json, Meaning, Out, Plot, number, numbers_of
 from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, running
 from .figures import plots
 
@@ -60,7 +60,7 @@ def pulse(
 ) -> None:
     """Follow a parcel through a pulse of geostrophic vorticity. Lists give a family of curves."""
     outputs = {"out": (out, DATA_SUFFIXES), "series_out": (series_out, DATA_SUFFIXES)}
-    with running((), plot=(plot, FIGURE_SUFFIXES), **outputs):
+    with running((), None, plot=(plot, FIGURE_SUFFIXES), **outputs):
         import numpy as np
 
         from ... import convergence
@@ -99,6 +99,7 @@ def series(
     method: _Method = "area",
     step_h: _Step = None,
     encoding: Encoding = None,
+    meaning: Meaning = None,
     as_json: Json = False,
     out: Out = None,
     series_out: _SeriesOut = None,
@@ -106,7 +107,7 @@ def series(
 ) -> None:
     """Follow a parcel through your own series of relative geostrophic vorticity."""
     outputs = {"out": (out, DATA_SUFFIXES), "series_out": (series_out, DATA_SUFFIXES)}
-    with running([table], plot=(plot, FIGURE_SUFFIXES), **outputs) as run:
+    with running([table], meaning, plot=(plot, FIGURE_SUFFIXES), **outputs) as run:
         import numpy as np
 
         from ... import convergence, io

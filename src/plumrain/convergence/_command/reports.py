@@ -18,7 +18,7 @@ def print_maps(results: Archive) -> None:
     """Print each time's extremes, and the scores of all."""
     tables, sums = [], []
     for result in results:
-        nodes = result["status"].dims[1:]
+        nodes = result["status"].dims[-2:]
         extremes = result[[name for name in ("convergence_per_h", "rain_mm_h") if name in result]].max(nodes)
         tables.append(rows(extremes.assign(collapses=result["collapse_time_h"].count(nodes))))
         sums.append(moments(result))

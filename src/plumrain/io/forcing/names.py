@@ -1,16 +1,18 @@
 """What the variables of forcing files are called, and how their units are spelled."""
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
 from plumrain_kernels.arrays import Floats
 from plumrain_kernels.constants import DAY, LATENT_HEAT
 
-from ..._core.inputs import in_unit
+from ..._core.units import convert
 from ...errors import InputError
+from ..meanings import option
+from ..quantities import squeezed
 
 
 class Name(NamedTuple):
@@ -18,30 +20,51 @@ class Name(NamedTuple):
 
     unit: str
     names: str
+    #: ARM's long names, which some files have for names, and CF's standard names; parted by ``|``.
+    descriptions: str = ""
 
 
 #: In SCAM's, ARM's and Colorado State University's files. Advection is a tendency, so CSU's +V·∇ is turned.
 #: That of dry static energy is preferred, since files differ in whether "vertical T advection" is adiabatic.
 PROFILES = {
-    "temperature": Name("K", "t temp ta"),
-    "specific_humidity": Name("kg kg-1", "q wmr qv hus"),
-    "omega": Name("Pa s-1", "w wap"),
+    "temperature": Name("K", "t temp ta", "air temperature"),
+    "specific_humidity": Name(
+        "kg kg-1",
+        "q wmr qv hus",
+        "h2o mixing ratio|w.v. mixing ratio|water vapor mixing ratio|humidity mixing ratio",
+    ),
+    "omega": Name("Pa s-1", "w wap", "vertical pressure velocity|lagrangian tendency of air pressure"),
     "temperature_advection": Name("K s-1", "divt3d"),
-    "horizontal_temperature_advection": Name("K s-1", "divs hadvs s_adv_h divt hadvt t_adv_h -ht -advt"),
-    "vertical_temperature_advection": Name("K s-1", "vertdivs vadvs s_adv_v"),
+    "horizontal_temperature_advection": Name(
+        "K s-1",
+        "divs hadvs s_adv_h divt hadvt t_adv_h -ht -advt",
+        "horizontal s advec|horizontal temp advec|horizontal temp advection|horizontal t advective tendency",
+    ),
+    "vertical_temperature_advection": Name("K s-1", "vertdivs vadvs s_adv_v", "vertical s advec"),
     "humidity_advection": Name("s-1", "divq3d"),
-    "horizontal_humidity_advection": Name("s-1", "divq hadvq q_adv_h -hq -advq"),
-    "vertical_humidity_advection": Name("s-1", "vertdivq vadvq q_adv_v -vq"),
-    "radiative_heating": Name("K s-1", "qr qrad"),
-    "q1": Name("K s-1", ""),
-    "q2": Name("K s-1", ""),
+    "horizontal_humidity_advection": Name(
+        "s-1",
+        "divq hadvq q_adv_h -hq -advq",
+        "horizontal q advec|horizontal q advection|horizontal q advective tendency",
+    ),
+    "vertical_humidity_advection": Name(
+        "s-1",
+        "vertdivq vadvq q_adv_v -vq",
+        "vertical q advec|vertical q advection|vertical q advective tendency",
+    ),
+    "radiative_heating": Name("K s-1", "qr qrad", "tendency of air temperature due to radiative heating"),
+    "q1": Name("K s-1", "", "apparent heat source"),
+    "q2": Name("K s-1", "", "apparent moisture sink"),
 }
 SERIES = {
-    "surface_pressure": Name("Pa", "areaps p_srf_aver psm ps"),
-    "latent_heat_flux": Name("W m-2", "lhflx lh eo"),
-    "sensible_heat_flux": Name("W m-2", "shflx sh"),
-    "observed_precipitation": Name("mm day-1", "prec_radar prec prec_srf"),
-    "column_radiation": Name("W m-2", "crad rad_heat_col qrnet_ceres"),
+    "surface_pressure": Name("Pa", "areaps p_srf_aver psm ps", "area mean ps|surface air pressure"),
+    "latent_heat_flux": Name("W m-2", "lhflx lh eo hfls", "surface lh|surface upward latent heat flux"),
+    "sensible_heat_flux": Name("W m-2", "shflx sh hfss", "surface sh|surface upward sensible heat flux"),
+    "observed_precipitation": Name(
+        "mm day-1", "prec_radar prec prec_srf", "precipitation|surface precipitation"
+    ),
+    "column_radiation": Name("W m-2", "crad rad_heat_col colrh qrnet_ceres", "column radiative heating"),
+    # In ARM's analyses, "TOA SW Dn" is the net flux downward.
     "top_net_shortwave": Name("W m-2", "toa_swdn sw_net_toa"),
     "top_longwave": Name("W m-2", "toa_lwup lw_net_toa"),
     "surface_net_radiation": Name("W m-2", "ndrsrf rad_net_srf"),
@@ -59,37 +82,40 @@ RANGES = {
     "mm day-1": (-50.0, 3000.0),
 }
 
-_WORDS = {
-    "mb": "hPa",
-    "hr": "hour",
-    "h": "hour",
-    "d": "day",
-    "k": "K",
-    "degk": "K",
-    "sec": "s",
-    "seconds": "s",
-}
+#: No forcing's rates pass these in a tenth of its values: 260 K and 130 g/kg a day.
+USUAL_RATES = {"K s-1": 3e-3, "s-1": 1.5e-6}
 
 
-def best_name(key: str, name: Name, present: dict[str, str]) -> tuple[str, float] | None:
-    """Give the variable that holds a quantity, and its sign. `present` maps lower case to the file's."""
+class Column(NamedTuple):
+    """A variable or a column of a file: by time, or by time and level."""
+
+    values: Floats
+    unit: str
+    #: Its long name and its standard name.
+    descriptions: tuple[str, ...] = ()
+
+
+def best_name(key: str, name: Name, columns: Mapping[str, Column]) -> tuple[str, float, str] | None:
+    """Give the variable that holds a quantity, its sign, and the evidence."""
+    present = {own.lower(): own for own in columns}
     for candidate in (key, *name.names.split()):
-        if candidate.lstrip("-") in present:
-            return present[candidate.lstrip("-")], -1.0 if candidate[0] == "-" else 1.0
+        if own := present.get(candidate.lstrip("-")):
+            return own, -1.0 if candidate[0] == "-" else 1.0, "its name"
+    for description in map(squeezed, filter(None, [key, *name.descriptions.split("|")])):
+        for own, column in columns.items():
+            # A long name may end in its unit.
+            texts = (squeezed(re.sub(r"\([^()]*\)\s*$", "", text)) for text in (own, *column.descriptions))
+            if description in texts:
+                return own, 1.0, "its long or standard name"
     return None
 
 
 def converted(values: Floats, stated: str, unit: str, name: str) -> Floats:
     """Convert from a unit as forcing files spell it. Water stands in for its latent heat and its mass."""
     if not stated.strip():
-        raise InputError(f"{name} has no units")
-    given = re.sub(
-        r"[A-Za-z]+",
-        lambda word: _WORDS.get(word[0].lower(), word[0]),
-        stated.removeprefix("upward_").strip(),
-    )
-    if unit == "K s-1":  # a rate in °C is one in kelvins
-        given = re.sub(r"^(deg)?C\b", "K", given)
+        raise InputError(f"{name} has no units; give them, as with {option(name, f':{unit}')}")
+    given = stated.removeprefix("upward_").strip()
+    given = "hPa" if given == "hP" else given  # a slip in ARM's files
     factor = 1.0
     if unit == "W m-2":
         given = "W m-2" if given == "W/m" else given  # a slip in SCAM's files
@@ -98,4 +124,8 @@ def converted(values: Floats, stated: str, unit: str, name: str) -> Floats:
     elif unit == "mm day-1" and given.startswith("kg"):
         unit, factor = "kg m-2 s-1", DAY
     known = np.where((values == -9999) | (np.abs(values) > 1e19), np.nan, values)
-    return factor * in_unit(xr.DataArray(known, attrs={"units": given}), name, unit).values
+    try:
+        return factor * convert(known, given, unit)
+    except Exception as error:  # Pint's parser raises errors of many unrelated kinds
+        advice = f"if its label is wrong, give {option(name, ':UNIT')}"
+        raise InputError(f"{name} cannot be taken as {unit}, since it is in {stated!r}; {advice}") from error

@@ -1,5 +1,6 @@
 """Join one campaign's files into a forcing, and say what had to be assumed."""
 
+import functools
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -13,10 +14,12 @@ from ..._core.results import describe
 from ...errors import InputError
 from .. import netcdf as _netcdf
 from .._text import ascii_content
+from ..contents import Contents, Stored, stored_in, undecoded
+from ..meanings import MeaningError, Meanings, option
 from ..problems import Log, OnProblem, UnreadableError
 from ..sources import Document, Paths, UnknownFormatError, read_each
-from . import netcdf, text
-from .names import PROFILES, RANGES, SERIES
+from . import dephy, netcdf, text
+from .names import PROFILES, SERIES, Column, best_name
 from .parts import Part
 
 #: A column's radiation is spread evenly over the mass below this pressure (Pa).
@@ -41,10 +44,35 @@ _MEANINGS = {
 _BORROWED = ("radiative_heating", *SERIES)
 
 
-def read_part(document: Document) -> Iterator[Part]:
+def _from_contents(source: str, stored: Stored, log: Log) -> Part:
+    contents = Contents(stored, log.words)
+    return (dephy if dephy.is_dephy(contents) else netcdf).read(source, contents, log)
+
+
+def holds_forcing(document: Document) -> bool:
+    """Tell a forcing by its text's layout, or as one column in netCDF with some advection."""
+    if not document.head.startswith(_netcdf.SIGNATURES):
+        start = document.head[:2048].decode("latin-1")
+        return any(signature.search(start) for signature in (text.GATE, text.RADIATION, text.TRMM))
+    with _netcdf.open_netcdf(document) as handle:
+        contents = Contents(stored_in(handle), Log().words)
+    variables = contents.variables
+    if any(sum(size > 1 for size in variable.shape) > 2 for variable in variables.values()):
+        return False
+    columns = {name: Column(np.empty(0), "", (contents.description(name),)) for name in variables}
+    terms = [key for key in PROFILES if key.endswith("advection") or key == "omega"]
+    is_stated = any(contents.word(name).meaning in terms for name in variables)
+    has_series = any(best_name(key, SERIES[key], columns) for key in SERIES)
+    has_terms = any(best_name(key, PROFILES[key], columns) for key in terms if has_series or key != "omega")
+    return dephy.is_dephy(contents) or is_stated or has_terms
+
+
+def read_part(document: Document, log: Log) -> Iterator[Part]:
     """Yield what one file holds."""
     if document.head.startswith(_netcdf.SIGNATURES):
-        yield netcdf.read(document)
+        with _netcdf.open_netcdf(document) as handle:
+            part = _from_contents(document.source, stored_in(handle), log)
+        yield part
         return
     content = ascii_content(document.whole().head, None).decode()
     for signature, reader in (
@@ -54,7 +82,9 @@ def read_part(document: Document) -> Iterator[Part]:
     ):
         if signature.search(content, 0, 2048):
             try:
-                yield reader(document.source, content)
+                yield reader(document.source, content, log)
+            except MeaningError:
+                raise
             except InputError as error:
                 raise UnreadableError(str(error)) from error
             return
@@ -63,18 +93,6 @@ def read_part(document: Document) -> Iterator[Part]:
 
 def _count(part: Part) -> int:
     return len(next(iter(part.values.values()), ()))
-
-
-def _screen(part: Part, log: Log) -> None:
-    """Blank impossible values, which are codes for missing ones, so that they spoil only their own time."""
-    for key, name in (PROFILES | SERIES).items():
-        values, (low, high) = part.values.get(key, np.empty(0)), RANGES[name.unit]
-        wrong, outside = (values < low) | (values > high), f"outside {low:g} to {high:g} {name.unit}"
-        if 2 * wrong.sum() > np.isfinite(values).sum() and np.ptp(values[wrong]) > 0:
-            raise InputError(f"{part.source}: {key} is mostly {outside}; is its unit wrong?")
-        if wrong.any():
-            log.note(part.source, None, f"{wrong.sum():,} values of {key} are {outside}, and are left blank")
-            values[wrong] = np.nan
 
 
 def _fitted_to(main: Part, other: Part, values: Floats) -> Floats | None:
@@ -96,7 +114,10 @@ def _joined(parts: list[Part], log: Log) -> Part:
     """Take the profiles from the file with most levels, and what it lacks from the others."""
     with_state = [part for part in parts if {"temperature", "specific_humidity"} <= part.values.keys()]
     if not with_state:
-        raise InputError(f"{parts[0].source}: has no profiles of temperature and humidity named like T and q")
+        raise InputError(
+            f"{parts[0].source}: has no profiles of temperature and humidity named like T and q; "
+            f"name them, as with {option('NAME', 'temperature:K')}"
+        )
     main = max(with_state, key=lambda part: part.pressure.size)
     for other in sorted((part for part in parts if part is not main), key=lambda part: part.time is None):
         offered = dict(other.values)
@@ -194,14 +215,18 @@ def _completed(part: Part, say: Callable[[str], None]) -> xr.Dataset:
     )
 
 
-def read_forcing(paths: Paths, *, on_problem: OnProblem | None = None) -> xr.Dataset:
-    """Read one campaign's single-column forcing: SCAM's, ARM's or CSU's netCDF, or GATE's text.
+def read_forcing(
+    paths: Paths | xr.Dataset, *, meanings: Meanings | None = None, on_problem: OnProblem | None = None
+) -> xr.Dataset:
+    """Read one campaign's single-column forcing: DEPHY's, SCAM's, ARM's or CSU's netCDF, or GATE's text.
 
     Parameters
     ----------
     paths
-        One or more files, folders, ``.gz`` or ``.zip``. The file with most levels gives the profiles;
-        the others may give times, radiation, surface fluxes and rain.
+        One or more files, folders, ``.gz`` or ``.zip``; or a Dataset. The file with most levels gives the
+        profiles; the others may give times, radiation, surface fluxes and rain.
+    meanings
+        As for `read_grid`, with the names below; an advection may also be ``horizontal_`` or ``vertical_``.
     on_problem
         As for `read_tracks`. It is told of each assumption, and so is ``attrs["assumptions"]``.
 
@@ -213,8 +238,11 @@ def read_forcing(paths: Paths, *, on_problem: OnProblem | None = None) -> xr.Dat
         and the observed ``q1`` and ``q2``. By ``time``: ``surface_pressure``, ``latent_heat_flux``,
         ``sensible_heat_flux``, and if known ``observed_precipitation`` (mm/day).
     """
-    log = Log()
-    parts = list(read_each(paths, read_part, log))
+    log = Log(meanings)
+    if isinstance(paths, xr.Dataset):
+        parts = [_from_contents("the Dataset", undecoded(paths), log)]
+    else:
+        parts = list(read_each(paths, functools.partial(read_part, log=log), log))
     if not parts:
         log.deliver(on_problem, False, "forcing")
     forcing = forcing_of(parts, log)
@@ -225,8 +253,6 @@ def read_forcing(paths: Paths, *, on_problem: OnProblem | None = None) -> xr.Dat
 def forcing_of(parts: list[Part], log: Log) -> xr.Dataset:
     """Join and complete what one campaign's files hold."""
     assumptions = list[str]()
-    for part in parts:
-        _screen(part, log)
     main = _joined(parts, log)
     forcing = _completed(main, assumptions.append)
     for assumption in (*main.assumptions, *assumptions):

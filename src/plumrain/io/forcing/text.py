@@ -7,7 +7,8 @@ import numpy as np
 from plumrain_kernels.arrays import Floats
 
 from ..._core.times import epoch_seconds
-from ..problems import UnreadableError
+from ..problems import Fate, Log, UnreadableError
+from .names import Column
 from .parts import Part, level_pressures, recognised
 
 GATE = re.compile(r"^%.*\bP\s*\(.*\n\s*%\s*Soundg", re.M | re.I)
@@ -51,7 +52,7 @@ def _levels(pressures: Floats, unit: str) -> Floats:
     return level_pressures(np.median(pressures, axis=0), unit, "the pressure")
 
 
-def read_gate(source: str, text: str) -> Part:
+def read_gate(source: str, text: str, log: Log) -> Part:
     """Read columns under a header like ``P(hPa) T(C) Q1 Q2 QR (K/d)``, where names share the next unit."""
     header = next(line for line in text.split("\n") if re.match(r"%.*\bP\s*\(", line, re.I))
     units = {
@@ -60,25 +61,28 @@ def read_gate(source: str, text: str) -> Part:
         for name in names.split()
     }
     rows = _blocks(text, r"^\s*%\s*Soundg", len(units))[1]
-    columns = {name: (rows[..., place], unit) for place, (name, unit) in enumerate(units.items())}
-    part = recognised(source, None, _levels(*columns.pop("p")), columns)
+    columns = {name: Column(rows[..., place], unit) for place, (name, unit) in enumerate(units.items())}
+    pressures = columns.pop("p")
+    part = recognised(source, None, _levels(pressures.values, pressures.unit), columns, log)
     if {"q1", "radiative_heating"} <= part.values.keys():  # this analysis has taken radiation out of its Q1
         part.values["q1"] += part.values["radiative_heating"]
     part.values["surface_pressure"] = np.full(len(rows), part.pressure[0])
     return part._replace(usual_fluxes=_GATE_FLUXES)
 
 
-def read_radiation(source: str, text: str) -> Part:
+def read_radiation(source: str, text: str, log: Log) -> Part:
     """Read pressure and radiative heating for each time. Its days have no year, so times go by count."""
     header = RADIATION.search(text)
     units = re.findall(r"\[(.+?)\]", header[0] if header else "")
     if len(units) != 2:
         raise UnreadableError("is a radiation table with no header like 'p[mb] rad[K/s]'", 1)
     rows = _blocks(text, r"\d\s+day", 2)[1]
-    return recognised(source, None, _levels(rows[..., 0], units[0]), {"qr": (rows[..., 1], units[1])})
+    return recognised(
+        source, None, _levels(rows[..., 0], units[0]), {"qr": Column(rows[..., 1], units[1])}, log
+    )
 
 
-def read_trmm(source: str, text: str) -> Part:
+def read_trmm(source: str, text: str, log: Log) -> Part:
     """Read the rain (mm/day) over DYNAMO's northern and southern arrays."""
     rows = []
     for number, line in enumerate(text.split("\n"), 1):
@@ -90,6 +94,10 @@ def read_trmm(source: str, text: str) -> Part:
             except (ValueError, IndexError):
                 raise UnreadableError("is not a time and rain", number) from None
     time, north, south = np.transpose(rows)
+    for array in ("nsa", "ssa"):
+        log.described(
+            Fate(source, array, "observed_precipitation", "mm/day", "its format", f"{len(rows):,} times")
+        )
     return Part(
         source, time.astype(np.int64).astype("datetime64[s]"), np.empty(0), {"nsa": north, "ssa": south}
     )

@@ -8,9 +8,11 @@ from collections.abc import Callable, Hashable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
+import xarray as xr
+
 from ..._core.files import NETCDF_LOCK
 from ..problems import Log, UnreadableError
-from ..sources import Document, read_file
+from ..sources import ZARR, Document, read_file
 
 #: So many files stay open, and so many bytes of unpacked copies stay on disk, beyond the one in use.
 _MOST_OPEN = 16
@@ -29,6 +31,15 @@ class GridFile(NamedTuple):
     is_plain: bool
     #: The container's size and times, which any change to it alters.
     stamp: tuple[int, ...]
+    is_zarr: bool = False
+
+
+def _stamp(container: Path) -> tuple[int, ...]:
+    """Give a file's size and times; for a store, its files' total size and latest times."""
+    paths = container.rglob("*") if container.is_dir() else [container]
+    stamps = [(one.st_size, one.st_mtime_ns, one.st_ctime_ns) for one in map(Path.stat, paths)]
+    sizes, changed, touched = zip(*stamps, strict=True)
+    return sum(sizes), max(changed), max(touched)
 
 
 class Recent:
@@ -78,7 +89,9 @@ class Files:
     Hold `NETCDF_LOCK` while using what it gives.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, datasets: dict[GridFile, xr.Dataset] | None = None) -> None:
+        #: A user's own Datasets, which stand in for files.
+        self.datasets = datasets or {}
         self._closing = contextlib.ExitStack()
         self._folder: Path | None = None
         self._copies_made = 0
@@ -91,6 +104,9 @@ class Files:
         self._next: dict[GridFile, GridFile] = {}
         self._shelves: dict[Hashable, Recent] = {}
         self.close = weakref.finalize(self, _close, self._closing)
+
+    def __reduce__(self) -> Any:
+        return Files, (self.datasets,)  # another process opens the files for itself
 
     def __enter__(self) -> Self:
         return self
@@ -128,10 +144,9 @@ class Files:
 
     def add(self, container: Path, document: Document) -> GridFile:
         """Take a document that is being read from a file on disk. If it is packed or piped, it is copied."""
-        status = container.stat()
-        stamp = status.st_size, status.st_mtime_ns, status.st_ctime_ns
-        file = GridFile(document.source, container, document.path is not None, stamp)
-        if not container.is_file():
+        is_zarr = document.head == ZARR
+        file = GridFile(document.source, container, document.path is not None, _stamp(container), is_zarr)
+        if not container.is_file() and not is_zarr:
             self._piped[file] = self._copy(document)
         elif not file.is_plain:
             while file in self._sizes:  # a zip may have two members of one name
@@ -139,6 +154,12 @@ class Files:
             if self._sizes and (last := next(reversed(self._sizes))).container == container:
                 self._next[last] = file
             self._keep(file, document)
+        return file
+
+    def hold(self, dataset: xr.Dataset, source: str) -> GridFile:
+        """Take a Dataset in place of a file."""
+        file = GridFile(source, Path(), True, (len(self.datasets),))
+        self.datasets[file] = dataset
         return file
 
     def _unpack_from(self, file: GridFile) -> None:

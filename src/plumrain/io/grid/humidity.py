@@ -10,6 +10,7 @@ from plumrain_kernels.arrays import Floats
 from plumrain_kernels.thermodynamics import mixing_ratios
 
 from ..._core.inventory import holds
+from ..._core.possible import checked
 from ..sounding.reports import dewpoint_from
 
 
@@ -39,20 +40,20 @@ def specific_humidity(grid: xr.Dataset, pressure: xr.DataArray, suffix: str = ""
     Each form fills the gaps of the better ones, since an archive's files may differ in theirs.
     """
     found = None
+    temperature = f"temperature{suffix}"
     for kind in _forms(grid.__contains__, suffix):
-        own = given = grid[kind + suffix]
+        own = given = checked(grid[kind + suffix], kind + suffix)
         if kind != "specific_humidity":
             own = xr.apply_ufunc(
                 functools.partial(_converted, kind),
                 given,
                 pressure,
-                grid.get(f"temperature{suffix}", given),
+                checked(grid[temperature], temperature) if kind == "relative_humidity" else given,
                 dask="parallelized",
                 output_dtypes=[np.float64],
                 keep_attrs=False,
             ).transpose(*given.dims, ...)
         found = own if found is None else found.fillna(own)
-        in_si = found.attrs.get("units", "1") in ("1", "kg/kg", "kg kg-1", "kg kg**-1")
-        if not in_si or (found.chunks is None and not found.isnull().any()):
+        if found.chunks is None and not found.isnull().any():
             break
     return found

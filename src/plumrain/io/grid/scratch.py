@@ -13,6 +13,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._core.files import NETCDF_LOCK
 from .fields import Part, Selection, picked
 from .files import Files
 
@@ -53,6 +54,12 @@ def read_band(files: Files, part: Part, selection: Selection) -> NDArray[Any]:
     """Do as ``part.read``, for a part whose other rows will be asked for next."""
     if part.packing is None or selection.rows.size == part.shape[0]:
         return part.read(files, selection)
+    with NETCDF_LOCK:
+        return _from_scratch(files, part, selection)
+
+
+def _from_scratch(files: Files, part: Part, selection: Selection) -> NDArray[Any]:
+    assert part.packing
     together = max(1, min(part.packing.times, _MOST_BYTES // (part.values_at_a_time * part.dtype.itemsize)))
     time_count = 1 if part.times is None else part.times.size
     first_row = selection.rows.min()
@@ -60,11 +67,14 @@ def read_band(files: Files, part: Part, selection: Selection) -> NDArray[Any]:
     values = np.empty(shape, part.dtype)
     # Two maps are kept, since one thread may start on the next while another finishes this one. A field's
     # levels may lie in several parts, and each has its own two.
-    holding = (part.name, part.along_grid, None if part.levels is None else part.levels.tobytes())
+    levels = None if part.levels is None else part.levels.tobytes()
+    holding = (part.name, part.along_grid, part.member, levels)
     shelf = files.shelf(holding, 2)
     for place, time in enumerate(selection.times):
         times = np.arange(time - time % together, min(time - time % together + together, time_count))
-        scratch = shelf.get((part.file, times[0]), functools.partial(_unpacked, files, part, times))
+        scratch = shelf.get(
+            (part.file, part.mark, times[0]), functools.partial(_unpacked, files, part, times)
+        )
         for level, plane in zip(selection.levels, values[place], strict=True):
             scratch.seek(_start(part, time - times[0], level, first_row))
             scratch.readinto(plane.data)

@@ -12,7 +12,8 @@ from plumrain_kernels.arrays import Floats
 from plumrain_kernels.threads import map_chunks
 
 from ..._core.columns import level_dim, surface_names
-from ..._core.inputs import AIR, HUMIDITIES, as_columns, in_unit, named_arrays
+from ..._core.inputs import AIR, HUMIDITIES, as_columns, named_arrays
+from ..._core.possible import checked
 from ...errors import InputError
 from .reports import ELEVATION, GROUND, Reports, clean, dewpoint_from
 from .soundings import Soundings, join
@@ -152,10 +153,11 @@ def soundings_from_grid(grid: xr.Dataset, *, dim: Hashable | None = None) -> Sou
     copies the grid, so for a whole map give the grid itself to the method.
     """
     dim = level_dim(grid, dim)
-    columns, layout, _ = as_columns({name: grid[name] for name in AIR if name in grid.variables}, AIR, dim)
+    aloft = {name: checked(grid[name], name) for name in AIR if name in grid.variables}
+    columns, layout, _ = as_columns(aloft, AIR, dim)
     surface = dict.fromkeys(("pressure", "temperature"), np.full((layout.size, 1), math.nan))
     for quantity, name in surface_names(grid).items():
-        values = in_unit(grid[name], name, *AIR[quantity]).broadcast_like(layout).transpose(*layout.dims)
+        values = checked(grid[name], name).astype(float).broadcast_like(layout).transpose(*layout.dims)
         surface[quantity] = values.values.reshape(-1, 1)
     if (
         "height" in surface and "height" in columns

@@ -8,12 +8,21 @@ import xarray as xr
 
 from plumrain_kernels.arrays import Floats
 
-from ..netcdf import in_si, open_netcdf, quantity_of
+from ..._core.possible import in_si
+from ..grid.names import quantity_named
+from ..netcdf import open_netcdf, view_of
 from ..problems import UnreadableError
 from ..sources import Document
 from .reports import Reports, dewpoint_from, one_report, wind_components
 
 _HUMIDITIES = ("dewpoint", "relative_humidity", "specific_humidity", "mixing_ratio")
+#: What a sonde has and a grid's fields have not, by name or standard name.
+_OTHERS = {
+    **dict.fromkeys(("deg", "wdir", "wind_from_direction"), "direction"),
+    **dict.fromkeys(("lat", "latitude"), "lat"),
+    **dict.fromkeys(("lon", "longitude"), "lon"),
+    **dict.fromkeys(("level", "lev", "plev", "pressure_level"), "pressure"),
+}
 
 
 def _series(dataset: xr.Dataset) -> dict[str, Floats]:
@@ -21,8 +30,8 @@ def _series(dataset: xr.Dataset) -> dict[str, Floats]:
     found: dict[str, xr.DataArray] = {}
     for name in dataset.variables:
         variable = dataset[name].squeeze()
-        is_direction = name in ("deg", "wdir") or variable.attrs.get("standard_name") == "wind_from_direction"
-        if key := "direction" if is_direction else quantity_of(variable):
+        other = _OTHERS.get(str(name).lower()) or _OTHERS.get(variable.attrs.get("standard_name", ""))
+        if key := other or quantity_named(str(name), variable.attrs).quantity:
             found.setdefault(key, variable)
     if "temperature" not in found or "pressure" not in found:
         sizes = ", ".join(f"{size} {name}" for name, size in dataset.sizes.items())
@@ -36,7 +45,12 @@ def _series(dataset: xr.Dataset) -> dict[str, Floats]:
             known = variable.where(variable > -888).assign_attrs(
                 variable.attrs
             )  # ARM's -9999 is not always declared
-            series[key] = np.broadcast_to(known if key == "direction" else in_si(known, key), shape)
+            if key in ("direction", "lat", "lon"):
+                series[key] = np.broadcast_to(known, shape)
+            elif "units" in variable.attrs or key in _HUMIDITIES[1:]:
+                series[key] = np.broadcast_to(in_si(known.astype(np.float64), key), shape)
+            else:
+                raise UnreadableError(f"{variable.name} has no units")
     if "pressure" not in series:
         raise UnreadableError("is not one sonde: its pressure and temperature have different dimensions")
     return series
@@ -44,7 +58,8 @@ def _series(dataset: xr.Dataset) -> dict[str, Floats]:
 
 def read(document: Document) -> Iterator[Reports]:
     """Yield the sonde, stamped with its launch."""
-    with open_netcdf(document) as dataset:
+    with open_netcdf(document) as handle:
+        dataset = view_of(handle)
         series, attributes = _series(dataset), dataset.attrs
         stamps = dataset["time"].values.ravel() if "time" in dataset.variables else np.array([])
     pressure, temperature = series["pressure"], series["temperature"]

@@ -9,6 +9,7 @@ from ...cli.options import (
     Bulk,
     Encoding,
     Json,
+    Meaning,
     ModelOut,
     Out,
     Plot,
@@ -20,7 +21,7 @@ from ...cli.options import (
     numbers_of,
     years_of,
 )
-from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, progress, running, say
+from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, progress, running, say
 from .shared import Storm, TrackFiles, read
 
 
@@ -48,6 +49,7 @@ def fit_rain(
         Path | None, typer.Option(metavar="FILE.csv", help="List the faulty gauge values.")
     ] = None,
     encoding: Encoding = None,
+    meaning: Meaning = None,
     as_json: Json = False,
     plot: Plot = None,
 ) -> None:
@@ -58,6 +60,7 @@ def fit_rain(
         raise typer.BadParameter(f"{form!r} is neither harmonic nor kernel", param_hint="--form")
     with running(
         [*tracks, *gauges],
+        meaning,
         out=(out, (".json",)),
         plot=(plot, FIGURE_SUFFIXES),
         faults_out=(faults_out, (".csv",)),
@@ -96,6 +99,7 @@ def rain(
     years: Years = None,
     storm: Storm = None,
     encoding: Encoding = None,
+    meaning: Meaning = None,
     resume: Resume = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -108,7 +112,9 @@ def rain(
     It prints each storm's total; --json and --out give every hour within the model's radius.
     """
     seasons = years_of(years)
-    with running([*tracks, rain_model], out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)) as run:
+    with running(
+        [*tracks, rain_model], meaning, out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)
+    ) as run:
         import pandas as pd
 
         from ... import typhoon
@@ -138,4 +144,4 @@ def rain(
                 output.print_table(totals, {"closest_km": 0})
             if totals.empty:
                 say(f"note: no storm comes within {model.radius_km:g} km of {model.lat:g}N {model.lon:g}E")
-            archives.count_statuses(results, "hours")
+            count_statuses(results, "hours", ["rain_mm"])

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ...cli.options import Encoding, Json, Out, Plot, number, numbers_of
+from ...cli.options import Encoding, Json, Meaning, Out, Plot, number, numbers_of
 from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, running, say
 from .shared import FORMATS, Archive, Model, Storm, read, track_model
 
@@ -66,6 +66,7 @@ def forecast(
         Path | None, typer.Option(metavar="FILE.csv", help="Write each member's hourly rain.")
     ] = None,
     encoding: Encoding = None,
+    meaning: Meaning = None,
     as_json: Json = False,
     out: Out = None,
     plot: Plot = None,
@@ -88,7 +89,11 @@ def forecast(
     depths = numbers_of(depths_mm, "--depths-mm", "100,200,350")
     inputs = [*(track or ()), *(archive or ()), model, rain_model]
     with running(
-        inputs, out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES), members_out=(members_out, (".csv",))
+        inputs,
+        meaning,
+        out=(out, DATA_SUFFIXES),
+        plot=(plot, FIGURE_SUFFIXES),
+        members_out=(members_out, (".csv",)),
     ) as run:
         from ... import typhoon
         from ...cli import output

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..._core.calendars import iso
 from ..._core.results import status_names
 from ...bulk import Archive
 from ...cli.output import print_table, print_text
-from ...cli.serialisation import iso
 from ...cli.tables import flat
 from .. import RainClimatology
 

@@ -8,6 +8,7 @@ from ...cli.options import (
     Bulk,
     Encoding,
     Json,
+    Meaning,
     ModelOut,
     Out,
     Plot,
@@ -19,7 +20,7 @@ from ...cli.options import (
     numbers_of,
     years_of,
 )
-from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, Run, progress, running, say
+from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, Run, count_statuses, progress, running, say
 from .shared import Archive, Model, Storm, TrackFiles, read, track_model
 
 
@@ -35,13 +36,14 @@ def fit(
         float | None, number("Stop at this per cent reduction. By default, by cross-validation.")
     ] = None,
     encoding: Encoding = None,
+    meaning: Meaning = None,
     as_json: Json = False,
     plot: Plot = None,
 ) -> None:
     """Fit a track model to an archive."""
     seasons = years_of(years)
     edges = numbers_of(box, "--box", "15,30,110,140", 4) if box else None
-    with running(tracks, out=(out, (".json",)), plot=(plot, FIGURE_SUFFIXES)) as run:
+    with running(tracks, meaning, out=(out, (".json",)), plot=(plot, FIGURE_SUFFIXES)) as run:
         import pandas as pd
 
         from ... import typhoon
@@ -79,6 +81,7 @@ def hindcast(
     storm: Storm = None,
     archive: Archive = None,
     encoding: Encoding = None,
+    meaning: Meaning = None,
     resume: Resume = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -92,7 +95,7 @@ def hindcast(
     """
     seasons = years_of(years)
     with running(
-        [*tracks, *(archive or ()), model], out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)
+        [*tracks, *(archive or ()), model], meaning, out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)
     ) as run:
         from ...cli import archives, output
         from . import reports
@@ -118,7 +121,7 @@ def hindcast(
                 count = read_seasons.size
                 output.print_text(f"Mean error of {chosen.name} on {count:,} storm{'s' * (count > 1)}")
                 output.print_table(scores, {"in_cone": 2})
-            archives.count_statuses(results, "fixes")
+            count_statuses(results, "fixes", ["lat"])
         first, last = getattr(chosen, "training", {}).get("seasons", (0, 0))
         if ((first <= read_seasons) & (read_seasons <= last)).any():
             say(f"note: {chosen.name} was fitted on {first}-{last}; errors on those seasons flatter it")

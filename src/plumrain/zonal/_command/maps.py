@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from ...cli.options import Encoding, Json, Month, Out, Plot, numbers_of
+from ...cli.options import Encoding, Json, Meaning, Month, Out, Plot, numbers_of
 from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, running
 from .figures import plots
 from .shared import Config, Fields, Stations, read_fields
@@ -24,19 +24,25 @@ def expand(
     stations: Stations = None,
     month: Month = None,
     encoding: Encoding = None,
+    meaning: Meaning = None,
     as_json: Json = False,
     out: Out = None,
     plot: Plot = None,
 ) -> None:
     """Give each field's leading Chebyshev terms at each time. --plot rebuilds the first field's first map."""
-    with running([*fields, stations, config], out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)) as run:
+    with running(
+        [*fields, stations, config], meaning, out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)
+    ) as run:
         from ... import zonal
         from ...cli import tables as report
         from .._leading import leading_terms
 
         choices = zonal.load_configuration(config)
         result, first = leading_terms(
-            read_fields(fields, stations, month, encoding, run), choices, field, terms
+            read_fields(fields, stations, month, encoding, run, field or choices.fields or ()),
+            choices,
+            field,
+            terms,
         )
         report.deliver(result, out, plot, lambda: plots().zonal_reconstruction(first, terms))
         report.show(report.rows(result), as_json)
@@ -55,10 +61,11 @@ def analyse(
     stations: Stations = None,
     month: Month = None,
     encoding: Encoding = None,
+    meaning: Meaning = None,
 ) -> None:
     """Analyse soundings to a projected grid, which the other commands read as fields."""
     levels = numbers_of(levels_hpa, "--levels-hpa", "850,700,500")
-    with running([*soundings, stations, config], out=(out, (".nc",))) as run:
+    with running([*soundings, stations, config], meaning, out=(out, (".nc",))) as run:
         from ... import io, zonal
         from ...cli import output
         from ...cli import tables as report

@@ -10,6 +10,7 @@ from ...cli.options import (
     Bulk,
     Encoding,
     Json,
+    Meaning,
     ModelOut,
     Month,
     Out,
@@ -67,11 +68,12 @@ def fit(
     utc_offset: _Offset = 0.0,
     month: Month = None,
     encoding: Encoding = None,
+    meaning: Meaning = None,
     as_json: Json = False,
 ) -> None:
     """Fit an equation for each lead, type and coefficient of the zones' rain."""
     edges = None if lat_range is None else numbers_of(lat_range, "--lat-range", "44,36", 2)
-    with running([*fields, *rain, stations, config], out=(out, (".json",))) as run:
+    with running([*fields, *rain, stations, config], meaning, out=(out, (".json",))) as run:
         from ... import zonal
         from ...cli import output
 
@@ -80,7 +82,11 @@ def fit(
         with progress("Expanding and screening"):
             depths = _read_rain(rain, stations, rain_scale, utc_offset, encoding, run)
             model = zonal.fit(
-                read_fields(fields, stations, month, encoding, run), depths, choices, start=start, end=end
+                read_fields(fields, stations, month, encoding, run, choices.fields or ()),
+                depths,
+                choices,
+                start=start,
+                end=end,
             )
         model.save(out)
         training = model.training
@@ -115,6 +121,7 @@ def forecast(
     stations: Stations = None,
     month: Month = None,
     encoding: Encoding = None,
+    meaning: Meaning = None,
     resume: Resume = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -123,11 +130,14 @@ def forecast(
     plot: Plot = None,
 ) -> None:
     """Forecast each zone's rain from every time of the fields. It prints and draws the last time."""
-    with running([model, *fields, stations], out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)) as run:
+    with running(
+        [model, *fields, stations], meaning, out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)
+    ) as run:
         from ... import zonal
+        from ..._core.calendars import iso
+        from ..._core.ensembles import ensemble_dims, first_realisation
         from ...cli import archives, output
         from ...cli import tables as report
-        from ...cli.serialisation import iso
         from ...io.grid.read import holds_grid
 
         fitted = zonal.load_model(model)
@@ -139,11 +149,14 @@ def forecast(
         ) as results:
             last = next(iter(results)).isel(time=[0])
             for part in results:
-                known = (part["status"] != zonal.ZonalStatus.MISSING_FIELD).values.nonzero()[0]
+                first = part["status"].isel(dict.fromkeys(ensemble_dims(part), 0))
+                known = (first != zonal.ZonalStatus.MISSING_FIELD).values.nonzero()[0]
                 last = part.isel(time=known[-1:]) if known.size else last
             say(f"note: {fitted.alignment}")
             if out:
                 archives.write(out, results, report.rows)
+            if plot or not as_json:
+                last = first_realisation(last, "what is shown")
             if plot:
                 output.save_figure(plot, plots().zonal_profiles(last))
             if as_json:
@@ -154,7 +167,7 @@ def forecast(
                     last["rain_mm"][0].T.to_pandas().rename(columns="{:g} h".format).rename_axis(columns=None)
                 )
                 output.print_table(table.reset_index().assign(lat=last["lat"].values))
-            archives.count_statuses(results, "times")
+            count_statuses(results, "times", ["rain_mm"])
 
 
 def verify(
@@ -171,6 +184,7 @@ def verify(
     utc_offset: _Offset = 0.0,
     month: Month = None,
     encoding: Encoding = None,
+    meaning: Meaning = None,
     as_json: Json = False,
     out: Out = None,
     plot: Plot = None,
@@ -181,18 +195,18 @@ def verify(
     """
     thresholds = numbers_of(thresholds_mm, "--thresholds-mm", "5,10,25")
     with running(
-        [model, *fields, *rain, stations], out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)
+        [model, *fields, *rain, stations], meaning, out=(out, DATA_SUFFIXES), plot=(plot, FIGURE_SUFFIXES)
     ) as run:
         from ... import zonal
+        from ..._core.calendars import iso
         from ...cli import output
         from ...cli import tables as report
-        from ...cli.serialisation import iso
 
         fitted, depths = (
             zonal.load_model(model),
             _read_rain(rain, stations, rain_scale, utc_offset, encoding, run),
         )
-        source = read_fields(fields, stations, month, encoding, run)
+        source = read_fields(fields, stations, month, encoding, run, fitted._fields)
         result = zonal.verify(source, depths, fitted, start=start, end=end, thresholds_mm=thresholds)
         table = result.drop_dims(["time", "zone", "threshold_mm"]).to_dataframe().reset_index()
         plain = list(table)
@@ -212,7 +226,7 @@ def verify(
             output.print_table(table[plain], decimals)
             print()
             output.print_table(table.drop(columns=plain[1:]), decimals)
-        count_statuses(result["status"], "times")
+        count_statuses(result, "times", ["rain_mm"])
 
 
 def equations(model: _Model, as_json: Json = False, out: Out = None) -> None:

@@ -1,5 +1,6 @@
 """Options and reading that the zonal commands share."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,14 +22,22 @@ Config = Annotated[str | None, typer.Option(metavar="FILE.toml", help="A configu
 
 
 def read_fields(
-    files: list[Path], stations: Path | None, month: str | None, encoding: str | None, run: Run
+    files: list[Path],
+    stations: Path | None,
+    month: str | None,
+    encoding: str | None,
+    run: Run,
+    fields: Collection[str] = (),
 ) -> "xr.Dataset | Soundings":
-    """Read a grid with all its fields, or soundings."""
+    """Read a grid with all its fields, or soundings. `fields` are the maps that will be asked for."""
     from ... import io
     from ...io.grid.read import holds_grid
+    from .._sources import as_grid, own_names
 
     if holds_grid(files):
-        return io.read_grid(files, others=True, on_problem=run.on_problem)
+        return as_grid(
+            io.read_grid(files, others=True, meanings=own_names(fields), on_problem=run.on_problem), fields
+        )
     places = run.stations(stations, encoding)
     return io.read_soundings(
         files, stations=places, month=month, encoding=encoding, on_problem=run.on_problem

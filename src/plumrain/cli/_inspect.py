@@ -1,0 +1,37 @@
+"""``plumrain inspect``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import Json, Meaning
+from .run import running
+
+
+def inspect(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE", help="Grids or forcing.", show_default=False)
+    ],
+    meaning: Meaning = None,
+    as_json: Json = False,
+) -> None:
+    """Show what each variable of a file is taken to mean, or why it is unused.
+
+    Where that is wrong, --meaning corrects it, here and in every command that reads files.
+    """
+    with running(files, meaning) as run:
+        from .. import io
+        from . import output
+
+        table = io.inspect(files, on_problem=run.on_problem)
+        if as_json:
+            print(output.as_json(table), end="")
+            return
+        for number, (source, rows) in enumerate(table.groupby("source", sort=False)):
+            output.print_text("\n" * bool(number) + str(source))
+            used = rows[rows["meaning"] != ""].rename(columns={"why": "known by"})
+            if len(used):
+                output.print_table(used[["name", "meaning", "unit", "known by", "extent"]])
+            for why, unused in rows[rows["meaning"] == ""].groupby("why", sort=False):
+                output.print_text(f"unused: {', '.join(unused['name'])} ({why})")
