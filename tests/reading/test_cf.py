@@ -353,3 +353,16 @@ def test_other_formats_are_refused_by_name(run, content, cause, tmp_path):
     for command in ("hail in", "convergence field in", "inspect in"):
         outcome = run(command)
         assert (outcome.status, cause in outcome.err) == (1, True), outcome.err
+
+
+def test_one_place_of_a_dataset_and_pints_units():
+    pint = pytest.importorskip("pint")
+    truth = atmosphere()
+    era5 = with_units(truth).rename(
+        temperature="t", height="z", lat="latitude", lon="longitude", pressure="level"
+    )
+    era5["z"] = era5.z.dims, pint.Quantity(9.80665 * era5.z.values, "m**2/s**2")
+    found = hail.forecast(era5.isel(latitude=2, longitude=3))
+    assert_allclose(
+        found.freezing_height_m.squeeze(), hail.forecast(truth).freezing_height_m[:, 2, 3], rtol=1e-4
+    )

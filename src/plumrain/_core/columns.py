@@ -34,6 +34,8 @@ from .units import conversion
 
 #: A slab has about this many values of all fields together, and a thread takes this many columns at a time.
 SLAB_VALUES = 16_000_000
+#: The attribute in which a reader gives a field's own name and unit, for messages.
+AS_IN_FILE = "as_in_file"
 _CHUNK = 16_384
 _MOST_LEVELS = 100_000
 _WINDS = ("eastward_wind", "northward_wind")
@@ -66,6 +68,7 @@ class _Stored(NamedTuple):
     scale: float
     offset: float
     fills: tuple[float, float]
+    as_in_file: str = ""
 
     def in_si(self, values: NDArray[Any]) -> NDArray[Any]:
         """Convert some of its values."""
@@ -76,7 +79,14 @@ class _Stored(NamedTuple):
         values = self.in_si(self.values.astype(np.float64))
         pressure = levels.in_si(levels.values)
         is_aloft = self.name == "height" and np.broadcast_shapes(values.shape, pressure.shape) == values.shape
-        values = screened(values, self.name, pressure if is_aloft else None, by_time)
+        try:
+            values = screened(values, self.name, pressure if is_aloft else None, by_time)
+        except InputError as error:
+            if not self.as_in_file:
+                raise
+            raise InputError(
+                f"{error}. The file has it as {self.as_in_file}; --meaning can give its unit"
+            ) from None
         return _Stored(self.name, values, 1.0, 0.0, (math.nan, math.nan))
 
     def has_gaps(self) -> bool:
@@ -186,7 +196,7 @@ def _stored(
     values = np.expand_dims(
         values.transpose(order), [at for at, one in enumerate(dims) if one not in part.dims]
     )
-    return _Stored(name, values, scale, offset, (fill, missing))
+    return _Stored(name, values, scale, offset, (fill, missing), attributes.get(AS_IN_FILE, ""))
 
 
 def _from_the_ground_up(pressure: _Stored) -> Any:

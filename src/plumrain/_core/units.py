@@ -206,7 +206,7 @@ def conversion(given: str, unit: str, name: str) -> tuple[float, float]:
 
     A height may be given as geopotential.
     """
-    if unit == "m" and re.search(r"s\W*2|J", given):
+    if unit == "m" and re.search(r"s(econd)?\W*2|J", given):
         return conversion(given, "m2 s-2", name)[0] / GRAVITY, 0.0
     if known := _known_conversion(given, unit):
         return known

@@ -30,7 +30,8 @@ _ZARR_MARKS = ("zarr.json", ".zgroup", ".zmetadata")
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 #: Papers that travel with data. In a folder or zip, failing to read one is no failure.
 _COMPANION = re.compile(
-    r"readme|notes|licen[cs]e|format|thumbs\.db|desktop\.ini|\.(md|pdf|html?|json|png|jpe?g|docx?)$", re.I
+    r"readme|notes|licen[cs]e|format|thumbs\.db|desktop\.ini|\.(md|pdf|html?|json|png|jpe?g|docx?|idx|md5)$",
+    re.I,
 )
 
 

@@ -10,6 +10,7 @@ from xarray.core import indexing
 from plumrain_kernels.arrays import Floats, Integers
 
 from ..._core.calendars import NO_TIME, dates_at
+from ..._core.columns import AS_IN_FILE
 from ..._core.mesh import node_dims
 from ..._core.results import describe
 from ..quantities import QUANTITIES, unit_of
@@ -152,7 +153,9 @@ def _attributes(part: Part, stored: bool) -> dict[str, Any]:
     if not part.is_known:
         return {key: label for key, label in (part.labels | {"units": part.unit}).items() if label}
     if stored:
-        return {"units": unit_of(part.name)} | (for_kernels(part) or {})
+        return {"units": unit_of(part.name), AS_IN_FILE: f"{part.variable}, labelled {part.unit}"} | (
+            for_kernels(part) or {}
+        )
     standard_name = QUANTITIES[part.name].standard_name
     return {"units": unit_of(part.name)} | ({"standard_name": standard_name} if standard_name else {})
 

@@ -15,7 +15,7 @@ from ..problems import Log, UnreadableError
 from ..sources import ZARR, Document, read_file
 
 #: So many files stay open, and so many bytes of unpacked copies stay on disk, beyond the one in use.
-_MOST_OPEN = 16
+_MOST_OPEN = 32
 _MOST_UNPACKED_BYTES = 2**32
 #: Opening a zip can cost more than unpacking a member, so the next members are unpacked with it, up to these.
 _AHEAD_MEMBERS = 256

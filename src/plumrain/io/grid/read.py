@@ -109,7 +109,16 @@ def each_description(
     for number, one in enumerate(sources, 1):
         if isinstance(one, xr.Dataset | xr.DataArray):
             dataset = one if isinstance(one, xr.Dataset) else one.to_dataset(name=one.name or "values")
-            file = files.hold(dataset, "the Dataset" if is_one else f"Dataset {number}")
+            # Choosing one place leaves its position as two scalars.
+            point = [
+                name
+                for name in ("lat", "latitude", "lon", "longitude")
+                if name in dataset.coords and not dataset[name].ndim
+            ]
+            file = files.hold(
+                dataset.expand_dims(point) if point else dataset,
+                "the Dataset" if is_one else f"Dataset {number}",
+            )
             try:
                 yield survey.add(describe(files, file, wanted, log))
             except UnreadableError as error:

@@ -1,6 +1,7 @@
 """Look at a few of a field's values: to check that its unit is possible, or to tell an unstated one."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -30,6 +31,8 @@ _CANDIDATES = {
 #: Near this pressure (Pa) the air is moist and heights are far from zero, so that sizes tell most.
 _TELLING_LEVEL = 70_000.0
 _VALUES = 50_000
+#: A sample that would unpack more values than this is taken only if it must be.
+_DEAR_VALUES = 500_000
 #: Some place below 500 hPa is moister than this, as a fraction or in kg/kg.
 _DRIEST = {"1": 0.015, "kg kg-1": 2.5e-5}
 _LOW_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -9999.0)
@@ -120,10 +123,14 @@ def settled(
 
     Its variable's other parts, the `siblings`, are looked at if it is blank.
     """
-    part = _within_valid_range(files, part, say)
     name = part.variable
     own = unit_of(part.name)
     stated = part.unit or own * is_si_by_default
+    part = _within_valid_range(files, part, say)
+    # Any other slip takes values out of their range, and that is checked as they are read.
+    could_hide = not stated or (own in _DRIEST and conversion(stated, own, name)[0] < 1)
+    if part.packing and math.prod(part.packing) * part.shape[1] > _DEAR_VALUES and not could_hide:
+        return _with_unit(part, stated)
     values, pressure = sample(files, part)
     for other in (part, *siblings[:8]):
         if np.isfinite(values).any():

@@ -32,6 +32,10 @@ WINDOW_VALUES = 4_000_000
 SMALL_BYTES = 2**23
 #: A slab is as large as so many windows, since it is not copied or converted.
 _SLAB_WINDOWS = 4
+#: It spans no more files of one field than can stay open, since it reads one field after another.
+_SLAB_FILES = 8
+#: So many files keep their descriptions. The others are described again when their turn comes.
+_KEPT_DESCRIPTIONS = 500
 
 
 class Window(NamedTuple):
@@ -106,13 +110,14 @@ class _Index:
         self._entry_times, self._entry_files, sizes = table[:, np.argsort(table[0], kind="stable")]
         #: In seconds.
         self.times, firsts = np.unique(self._entry_times, return_index=True)
+        self.times_in_a_file = int(np.bincount(self._entry_files).max(initial=1))
         #: The most values that any time has, with the blank maps of the runs that do not reach it.
         self.values_at_a_time = max(1, int(np.add.reduceat(sizes, firsts).max())) if self.times.size else 1
         self.values_at_a_time *= 1 if self.frame.runs is None else self.frame.runs.size
 
     def _remember(self, file: GridFile, opener: Callable[[], Any]) -> Description:
         with NETCDF_LOCK:
-            return self.files.shelf("descriptions").get(file, opener)
+            return self.files.shelf("descriptions", _KEPT_DESCRIPTIONS).get(file, opener)
 
     def _described(self, file: GridFile) -> Any:
         return contextlib.nullcontext(self.survey.fitted(describe(self.files, file, self._wanted, self.log)))
@@ -256,7 +261,7 @@ def slabs(paths: Paths, log: Log, time: Any = None) -> Iterator[Slab]:
     if time is not None and index.descriptions(times[:1] if times.size else None):
         times = seconds_at(time, survey.calendar, [times])
     most = _SLAB_WINDOWS * WINDOW_VALUES
-    step = max(1, most // index.values_at_a_time)
+    step = max(1, min(most // index.values_at_a_time, _SLAB_FILES * index.times_in_a_file))
     groups: list[Integers | None] = [times[start : start + step] for start in range(0, times.size, step)]
     groups = groups or [None]
     for done, group in enumerate(groups):

@@ -211,6 +211,10 @@ class _Describer:
 
     def _tell(self, fields: dict[str, _Field], reasons: dict[str, str], log: Log) -> None:
         axes = dict(self.layout.axes)
+        for axis in [axis for axis, (role, _) in axes.items() if role == "level"]:
+            axes |= dict.fromkeys(
+                self.levels.terms_of(axis), ("term of the levels", f"the formula of {axis}")
+            )
         for name, role in zip(self.positions.names, ("lat", "lon"), strict=True):
             axes[name] = role, "its units and names"
         for name in self.contents.variables:

@@ -18,7 +18,7 @@ from ..names import Level, level_in_text, quantity_named
 ROLES = ("pressure", "height_above_ground", "level")
 _PRESSURE_NAME = re.compile(r"p|pres(s|sure)?(_?lev(el)?s?)?|p?lev(el)?s?\d*|isobaric.*|lv_isbl\d*")
 _ABOVE_GROUND = re.compile(r"height_?\d*m?|height_?above_?ground.*|lv_htgl\d*")
-_MODEL = re.compile(r"hybrid|sigma|model[_ ]level|lv_hybl|layer$|^eta|^ref .*pressure|ln_pressure")
+_MODEL = re.compile(r"hybrid|sigma|model[_ ]level|lv_hybl|^layer$|^eta|^ref .*pressure|ln_pressure")
 #: Model levels span at least this much pressure (Pa), which no ensemble of surface pressures does.
 _LEAST_DEPTH = 15_000.0
 _HIGHEST_HPA = 1100.0
@@ -71,15 +71,23 @@ class Levels:
             values = values[numbers - 1]
         return values * conversion(contents.unit(name) or unit, unit, name)[0] if unit else values
 
-    def _hybrid(self, axis: str) -> Hybrid | None:
-        """Give a and b in p = a + b ps, for the coordinates of CF's appendix D, and for CCM's."""
+    def _terms(self, axis: str) -> dict[str, str]:
+        """Name the variable of each term in an axis's formula: as CF has it, or else as CCM does."""
         contents = self._contents
-        terms = dict(re.findall(r"(\w+): *(\S+)", contents.text(axis, "formula_terms")))
-        terms = terms or {
+        return dict(re.findall(r"(\w+): *(\S+)", contents.text(axis, "formula_terms"))) or {
             "a": contents.text(axis, "A_var") or "hyam",
             "b": contents.text(axis, "B_var") or "hybm",
             "p0": contents.text(axis, "P0_var") or "P0",
         }
+
+    def terms_of(self, axis: str) -> list[str]:
+        """Name the variables that give an axis its pressures."""
+        return [name for name in self._terms(axis).values() if name != axis]
+
+    def _hybrid(self, axis: str) -> Hybrid | None:
+        """Give a and b in p = a + b ps, for the coordinates of CF's appendix D."""
+        contents = self._contents
+        terms = self._terms(axis)
         ones = np.ones(contents.variables[axis].size)
         if (sigma := self._term(terms.get("sigma"), axis)) is not None:
             top = self._term(terms.get("ptop"), axis, "Pa")
