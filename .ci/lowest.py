@@ -5,6 +5,7 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 extras = project["optional-dependencies"]
-for requirement in [*project["dependencies"], *extras["dask"], *extras["grib"], *extras["sympl"]]:
+wanted = [one for extra in ("dask", "grib", "projections", "sympl", "zarr") for one in extras[extra]]
+for requirement in [*project["dependencies"], *wanted]:
     name, _, release = requirement.partition(">=")
     print(f"{name.partition('[')[0]}=={release}")

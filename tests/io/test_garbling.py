@@ -23,6 +23,7 @@ import numpy as np
 from benches.suites import synthetic
 from plumrain import InputError, PlumrainWarning, hail, io, typhoon, zonal
 from tests.io import test_forcing, test_sounding_formats, test_tables, test_track_formats
+from tests.tables import samples as layouts
 
 ROOT = Path(__file__).parents[2]
 ODD = [
@@ -99,6 +100,7 @@ def readers():
     tracks = [formats.B_DECK, formats.CMA, formats.JMA, formats.HURDAT2, formats.IBTRACS, test_tables.CHINESE]
     tracks += [
         *test_tables.SAME_TRACK.values(),
+        *(layouts.A_DECK, layouts.HONG_KONG, layouts.AUSTRALIAN, layouts.STORM),
         zipped(formats.B_DECK),
         gzip.compress(formats.CMA.encode(), mtime=0),
     ]
@@ -113,11 +115,15 @@ def readers():
             lambda path: hail.forecast(io.read_soundings(path, month="2031-05")),
             [
                 *test_sounding_formats.TEXTS.values(),
+                *(2 * layout(layouts.sounding(6)) for layout in layouts.LAYOUTS),
                 synthetic.igra_text(2),
                 "1000 300 14\n500 301 13 5 0\n3000 311 6 9 1\n9000 330 1 20 2\n",
             ],
         ),
-        "gauges": (functools.partial(io.read_gauges, utc_offset_h=8), test_tables.SAME_GAUGES.values()),
+        "gauges": (
+            functools.partial(io.read_gauges, utc_offset_h=8),
+            [*test_tables.SAME_GAUGES.values(), layouts.CODIS, layouts.AMEDAS],
+        ),
         "stations": (io.read_stations, ["station,lat,lon,elev\nA,25,121,9\nB,24N,122E,30\n"]),
         "vorticity": (io.read_vorticity, ["time_h,vorticity_per_h\n0,0\n1.5,0.125\n3,-0.3\n"]),
         "forcing": (io.read_forcing, [test_forcing.gate_text()]),

@@ -149,7 +149,14 @@ SAME_GAUGES = {
 
 @pytest.mark.parametrize("spelling", SAME_GAUGES)
 def test_spellings_of_two_gauges(save, spelling):
-    gauges = io.read_gauges(save(SAME_GAUGES[spelling]), utc_offset_h=8, on_problem=pytest.fail)
+    notes = []
+    gauges = io.read_gauges(save(SAME_GAUGES[spelling]), utc_offset_h=8, on_problem=notes.append)
+    assumed = {
+        "long": [],
+        "wide": ["taken as gauges' rain in mm: 'A', 'B'"],
+        "inches": ["taken as gauges' rain in mm: 'A'"],
+    }
+    assert [note.cause.partition(";")[0] for note in notes] == assumed[spelling]
     assert_array_equal(gauges.time, pd.date_range("2031-08-01 16:00", periods=2, freq="h"))
     assert_array_equal(gauges, [[1.5, np.nan], [0, 25.4]])
 

@@ -94,8 +94,11 @@ def test_a_bad_row_costs_only_itself(read, good, bad, cause):
 
 
 def test_forecasts_do_not_pass_for_a_best_track(read):
-    with pytest.raises(InputError, match="line 1: 'OFCL' is not BEST"):
-        read(B_DECK.replace("BEST", "OFCL"))
+    tracks, _ = read(B_DECK.replace("BEST", "OFCL"))
+    assert "WP072031/OFCL/2031080100" in tracks.storm
+    tracks, (problem,) = read(B_DECK + "WP, 07, 2031080118, 03, OFCL, 12, 200N, 1795E, 30\n")
+    assert (tracks.storm.tolist(), tracks.lat.max() < 20) == (["WP072031"], True)
+    assert "'OFCL' is not BEST" in problem.cause
 
 
 def test_rows_that_disagree_are_reported(read):

@@ -69,7 +69,7 @@ def test_a_forecast_starts_from_the_last_fix_or_the_one_asked_for(frame, save):
 
 
 def test_wrong_tracks_point_the_right_way(frame, bess):
-    members = frame[:9].set_index("time")[["lat", "lon"]].to_xarray().expand_dims(member=2)
+    members = frame[:9].set_index("time")[["lat", "lon"]].to_xarray().expand_dims(height=2)
     state = typhoon.storm_state(**bess)
     for call, message in (
         (lambda: typhoon.forecast(frame), "12 storms fit.*S0000, S0001.*storm=.*at=.*hindcast"),
@@ -80,7 +80,7 @@ def test_wrong_tracks_point_the_right_way(frame, bess):
         (lambda: typhoon.forecast(bess), "state is a dict.*storm_state"),
         (lambda: typhoon.rain(np.zeros((9, 3))), "tracks is a ndarray.*DataFrame"),
         (lambda: typhoon.rain(frame.drop(columns="lat")), "time, lat and lon"),
-        (lambda: typhoon.rain(members), "member.*named storm"),
+        (lambda: typhoon.rain(members), "height.*named storm"),
     ):
         with pytest.raises(InputError, match=message):
             call()
@@ -141,7 +141,9 @@ class TestGauges:
     def local(self, frame):
         """Two gauges on Taiwan's clock."""
         time = pd.date_range("1990-01-01 08:00", frame.time.max(), freq="h")
-        return pd.DataFrame(np.random.default_rng(0).gamma(0.5, 2, (time.size, 2)).round(1), time, ["A", "B"])
+        return pd.DataFrame(
+            np.random.default_rng(0).gamma(0.5, 2, (time.size, 2)).round(1), time, ["A (mm)", "B (mm)"]
+        )
 
     def test_every_form_gives_the_same_model(self, frame, local, save):
         utc = xr.DataArray(local.values, {"time": local.index - pd.Timedelta(hours=8), "gauge": ["A", "B"]})

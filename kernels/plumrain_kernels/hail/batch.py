@@ -29,10 +29,10 @@ def all_predictors(steps: Floats, out: Floats) -> None:
 
 
 @kernel
-def all_sizes(model: Calibration, steps: Floats, out: Floats) -> None:
-    """Fill `out` (case, `Sizes`) from the rows of `hail_all`."""
+def all_sizes(model: Calibration, steps: Floats, status: Codes, out: Floats) -> None:
+    """Fill `out` (case, `Sizes`) from the rows and statuses of `hail_all`."""
     for case in range(len(steps)):
-        put(sizes_for(model, steps[case]), out[case], 0)
+        put(sizes_for(model, steps[case], status[case]), out[case], 0)
 
 
 @kernel

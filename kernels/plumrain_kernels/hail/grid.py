@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from .._runtime.jit import kernel
-from .._runtime.lanes import Lanes, any_of, full_like, greater, isnan, where
+from .._runtime.lanes import Lanes, Mask, any_of, full_like, greater, isnan, where
 from .._runtime.profiles import width_of
 from ..columns.adiabats import AdiabatSeries, on_adiabat
 from ..columns.block import (
@@ -121,6 +121,28 @@ def _foster_bates(series: AdiabatSeries, columns: Columns, warmest: Lanes) -> tu
 
 
 @kernel
+def _equilibrium_temperature(columns: Columns, ascent: Ascent) -> Lanes:
+    """Give the temperature (K) at the top of the last ascent, well enough to tell its side of -10 °C."""
+    # The series is of virtual temperature, so take off what that adds at -10 °C.
+    r_hail = mixing_ratio(ascent.equilibrium, full_like(ascent.cape, HAIL_TEMPERATURE))
+    tv_equilibrium = on_adiabat(columns.adiabat, zeta_of(ascent.equilibrium))
+    return tv_equilibrium - (virtual_temperature(HAIL_TEMPERATURE, r_hail) - HAIL_TEMPERATURE)
+
+
+@kernel
+def _storm_from_ground(series: AdiabatSeries, columns: Columns, warmest: Lanes) -> Mask:
+    """Do as `storm_from_ground`."""
+    top_pressure = columns.pressure[columns.levels - 1]
+    temperature = where(warmest > columns.temperature[0], warmest, columns.temperature[0])
+    parcel = Parcel(columns.pressure[0], temperature, columns.mixing_ratio[0])
+    ascent = ascend(series, columns, parcel, True)
+    t_equilibrium = _equilibrium_temperature(columns, ascent)
+    status = ascent_status(top_pressure, parcel, ascent)
+    _, storm, _ = judge_storm(status, top_pressure, ascent.cape, t_equilibrium, full_like(warmest, 0.0))
+    return storm == 1
+
+
+@kernel
 def _ingredients(series: AdiabatSeries, columns: Columns, warmest: Lanes) -> tuple[Ingredients, Lanes]:
     """Do as `ingredients`."""
     levels = columns.levels
@@ -139,10 +161,7 @@ def _ingredients(series: AdiabatSeries, columns: Columns, warmest: Lanes) -> tup
     ground_winds(columns, HIGHEST_SURFACE_WIND)
     shear_3km = bulk_shear(columns, 0.0, 3000.0)
     shear_6km = bulk_shear(columns, 0.0, 6000.0)
-    # The series is of virtual temperature. Only the side of -10 °C matters, so take off what it adds there.
-    r_hail = mixing_ratio(ascent.equilibrium, full_like(warmest, HAIL_TEMPERATURE))
-    t_equilibrium = on_adiabat(columns.adiabat, zeta_of(ascent.equilibrium))
-    t_equilibrium -= virtual_temperature(HAIL_TEMPERATURE, r_hail) - HAIL_TEMPERATURE
+    t_equilibrium = _equilibrium_temperature(columns, ascent)
     status = ascent_status(top_pressure, parcel, ascent)
     cape, storm, status = judge_storm(status, top_pressure, ascent.cape, t_equilibrium, shear_3km + shear_6km)
 
@@ -192,6 +211,9 @@ def hail_grid(
         steps, failure = _foster_bates(series, columns, warmest)
         air, status = _ingredients(series, columns, warmest)
         stable_surface = surface_is_stable(steps.lcl, steps.lfc)
+        in_doubt = stable_surface & (air.storm == 1)
+        if any_of(in_doubt):
+            stable_surface &= ~(in_doubt & _storm_from_ground(series, columns, warmest))
         predictors = predictors_of(air.ship, air.cape, air.shear_6km, air.shear_3km, air.freezing_height)
         put(steps, results, 0)
         put(air, results, INGREDIENTS_OUTPUT)

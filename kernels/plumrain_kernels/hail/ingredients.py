@@ -91,6 +91,19 @@ def judge_storm(
 
 
 @kernel
+def storm_from_ground(
+    table: Adiabats, pressure: Floats, temperature: Floats, ratio: Floats, warmest: float
+) -> bool:
+    """Tell whether the lowest level's own air, heated to `warmest` (K) unless that is NaN, makes a storm."""
+    parcel = Parcel(pressure[0], warmest if warmest > temperature[0] else temperature[0], ratio[0])
+    ascent = ascend(table, pressure, temperature, ratio, parcel, True)
+    t_equilibrium = moist_temperature(table, ascent.adiabat, ascent.equilibrium)
+    status = ascent_status(pressure[-1], parcel, ascent)
+    _, storm, _ = judge_storm(status, pressure[-1], ascent.cape, t_equilibrium, 0.0)
+    return bool(storm == 1)
+
+
+@kernel
 def ingredients(
     table: Adiabats,
     pressure: Floats,

@@ -10,7 +10,7 @@ from ..sounding.batch import put
 from ..sounding.status import ELEVATED, OK, profile_status
 from .calibration import Calibration, Predictors, Sizes, calibrated_sizes, predictors_of, surface_is_stable
 from .foster_bates import FosterBates, foster_bates
-from .ingredients import Ingredients, ingredients
+from .ingredients import Ingredients, ingredients, storm_from_ground
 
 #: Pressure, height, temperature, mixing ratio, and eastward and northward wind.
 Levels: TypeAlias = tuple[Floats, Floats, Floats, Floats, Floats, Floats]
@@ -48,7 +48,11 @@ def hail_steps(table: Adiabats, levels: Levels, warmest: float, out: Floats) -> 
     )
     put(steps, out, 0)
     put(environment, out, INGREDIENTS_OUTPUT)
-    return ELEVATED if surface_is_stable(steps.lcl, steps.lfc) and environment.storm == 1 else status
+    # Foster and Bates mix a deep layer, which can hide a shallow moist one that would rise by itself.
+    in_doubt = surface_is_stable(steps.lcl, steps.lfc) and environment.storm == 1
+    if in_doubt and not storm_from_ground(table, pressure, temperature, ratio, warmest):
+        return ELEVATED
+    return status
 
 
 @kernel
@@ -60,9 +64,10 @@ def predictors_in(steps: Floats) -> Predictors:
 
 
 @kernel
-def sizes_for(model: Calibration, steps: Floats) -> Sizes:
-    """Give the calibration's estimates for a row of `STEP_OUTPUTS`."""
-    stable_surface = surface_is_stable(steps[_LCL], steps[_LFC])
+def sizes_for(model: Calibration, steps: Floats, status: int) -> Sizes:
+    """Give the calibration's estimates for a row of `STEP_OUTPUTS`, and the status that came with it."""
+    rises_from_ground = steps[_STORM] == 1 and status != ELEVATED
+    stable_surface = surface_is_stable(steps[_LCL], steps[_LFC]) and not rises_from_ground
     return calibrated_sizes(model, predictors_in(steps), steps[_STORM], stable_surface)
 
 
@@ -88,7 +93,7 @@ def hail_one(table: Adiabats, model: Calibration, levels: Levels, warmest: float
         A `SoundingStatus`.
     """
     status = hail_steps(table, levels, warmest, out)
-    sizes = sizes_for(model, out)
+    sizes = sizes_for(model, out, status)
     out[_CALIBRATED_DIAMETER] = sizes.calibrated_diameter
     out[_P_SIGNIFICANT] = sizes.p_significant
     return status

@@ -25,6 +25,7 @@ from ..io.held import as_dataset
 from ..io.sources import Paths
 from . import _grouping, _sources
 from ._columns import SAME_PRESSURE
+from ._ground import surface_pressures
 from ._places import centroid, inside, offsets
 
 #: The most times × stations × levels: about 3 GB at the peak.
@@ -110,11 +111,17 @@ def launches_of(
     ].copy()
     check_size(len(soundings), 1, levels.size)
     level_counts = np.diff(soundings.offsets)
-    # The NaN gives a last sounding with no levels something to index.
-    lowest_pressure = np.append(soundings.pressure, np.nan)[soundings.offsets[:-1]]
+
+    def lowest(values: Floats) -> Floats:
+        # The NaN gives a last sounding with no levels something to index.
+        return np.where(level_counts, np.append(values, np.nan)[soundings.offsets[:-1]], np.nan)
+
     by_sounding = {
         "levels": level_counts,
-        "surface_pressure": np.where(level_counts, lowest_pressure, np.nan),
+        "surface_pressure": lowest(soundings.pressure),
+        "lowest_height": lowest(soundings.height),
+        "lowest_temperature": lowest(soundings.temperature),
+        "elevation": soundings.elevation,
         "source": soundings.source,
         "station": soundings.station,
         "time": soundings.time,
@@ -155,6 +162,7 @@ def array_of(launches: xr.Dataset, grouping: str, interval_h: float | None) -> x
     for name in ("lat", "lon", "surface_pressure", *FIELDS):
         tables[name] = np.full((times.size, stations.size, *launches[name].shape[1:]), np.nan)
         tables[name][row, column] = launches[name].values[groups.launch]
+    tables["surface_pressure"][row, column] = surface_pressures(launches, groups, circles)
     if circles:
         tables["centre_lat"], tables["centre_lon"] = _circle_centres(tables["lat"], tables["lon"])
     dims = ("time", "station", "pressure")

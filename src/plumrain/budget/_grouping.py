@@ -52,13 +52,18 @@ class Groups(NamedTuple):
 
 def leave_out(soundings: Launches, launches: Integers, cause: str) -> None:
     """Say which launches are left out, and why."""
+    name_launches(soundings, launches, f"left out, {cause}:")
+
+
+def name_launches(soundings: Launches, launches: Integers, message: str) -> None:
+    """Warn of some launches, if there are any."""
     if launches.size:
         names = [
             f"{soundings.station[one]} {soundings.time[one]} ({soundings.source[one]})"
             for one in launches[:_MOST_NAMED]
         ]
         more = f" and {launches.size - _MOST_NAMED:,} more" if launches.size > _MOST_NAMED else ""
-        warn(f"left out, {cause}: {', '.join(names)}{more}", stacklevel=4)
+        warn(f"{message} {', '.join(names)}{more}", stacklevel=5)
 
 
 def _seconds(soundings: Launches) -> Integers:

@@ -12,13 +12,14 @@ import xarray as xr
 from .. import io
 from ..errors import InputError
 from ..io.grid.read import holds_grid
-from ..io.held import as_dataset, as_maps, paths_in, read_table
+from ..io.held import as_dataset, as_maps, paths_in
+from ..io.sources import in_memory
 
 
 def _read(reader: Callable[..., Any], source: Any, refusal: str, **options: Any) -> Any:
     """Read files or a table, and refuse anything else."""
-    if isinstance(source, pd.DataFrame):
-        return read_table(reader, source, **options)
+    if in_memory(source):
+        return reader(source, **options)
     if (paths := paths_in(source)) is None:
         raise InputError(refusal)
     return reader(paths, **options)
@@ -102,7 +103,7 @@ def as_gauges(source: Any, utc_offset_h: float | None) -> xr.DataArray:
             raise InputError("utc_offset_h is for files and tables; a DataArray's times are taken as UTC")
         return source
     source = source.to_frame("rain_mm") if isinstance(source, pd.Series) else source
-    readable = source if isinstance(source, pd.DataFrame) else paths_in(source)
+    readable = source if in_memory(source) else paths_in(source)
     if readable is None:
         raise InputError(
             f"the gauges are a {type(source).__name__}; give their files, a table, or a DataArray by "

@@ -1,7 +1,6 @@
 """Run a method on any amount of input, a piece at a time."""
 
 import contextlib
-import dataclasses
 import os
 from collections import deque
 from collections.abc import Iterator
@@ -165,9 +164,8 @@ def archive(
     """
     paths = listed(inputs)
     job = job_for(method, paths, options)
-    parameters = {field.name: getattr(job, field.name) for field in dataclasses.fields(job)}
     kept = Checkpoint(checkpoint, resume)
-    kept.begin(parameters | {"method": method}, spool=True)
+    kept.begin(job.parameters() | {"method": method}, spool=True)
     cutting, relay = _Metered(paths) if progress else Log(), Log()
     groups: list[range] = []
     untold = deque[Findings]()

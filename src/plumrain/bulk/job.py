@@ -21,6 +21,8 @@ from .workers import Piece
 
 #: Yields each piece's table of a name.
 Tables: TypeAlias = Callable[[str], Iterator[xr.Dataset]]
+#: Marks an option that checkpoints of format version 1 lack, so that it is recorded only when it is set.
+ONLY_IF_GIVEN = {"only_if_given": True}
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -34,6 +36,14 @@ class Job(abc.ABC):
     def __post_init__(self) -> None:
         """Check the options and load the models, before any input is read."""
         return
+
+    def parameters(self) -> dict[str, Any]:
+        """Give the options that a resumed run must share."""
+        return {
+            field.name: getattr(self, field.name)
+            for field in dataclasses.fields(self)
+            if field.metadata != ONLY_IF_GIVEN or getattr(self, field.name) is not None
+        }
 
     @abc.abstractmethod
     def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:

@@ -11,12 +11,13 @@ from .run import running
 
 def inspect(
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE", help="Grids or forcing.", show_default=False)
+        list[Path],
+        typer.Argument(metavar="FILE", help="Any input: tables, grids or forcing.", show_default=False),
     ],
     meaning: Meaning = None,
     as_json: Json = False,
 ) -> None:
-    """Show what each variable of a file is taken to mean, or why it is unused.
+    """Show what each column or variable of a file is taken to mean, or why it is unused.
 
     Where that is wrong, --meaning corrects it, here and in every command that reads files.
     """

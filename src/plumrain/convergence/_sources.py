@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
-import pandas as pd
 import xarray as xr
 
 from .. import io
@@ -11,15 +10,16 @@ from .._core.files import PathLike
 from .._core.kinds import require
 from ..errors import InputError
 from ..io.grid.read import holds_grid
-from ..io.held import as_maps, paths_in, read_table
+from ..io.held import as_maps, paths_in
+from ..io.sources import in_memory
 
 GridSource: TypeAlias = xr.Dataset | PathLike | Iterable[PathLike]
 
 
 def as_grid_or_soundings(source: Any) -> xr.Dataset | io.Soundings:
     """Give a grid or soundings, from their files or from a table of soundings if need be."""
-    if isinstance(source, pd.DataFrame):
-        return read_table(io.read_soundings, source)
+    if in_memory(source):
+        return io.read_soundings(source)
     if paths := paths_in(source):
         return as_maps(paths) if holds_grid(paths) else io.read_soundings(paths)
     makers = "io.read_grid or io.read_soundings, or be the path of their files"
@@ -29,8 +29,8 @@ def as_grid_or_soundings(source: Any) -> xr.Dataset | io.Soundings:
 
 def as_vorticity_series(source: Any) -> xr.DataArray:
     """Give geostrophic vorticity by ``time_h``, from a file, a table or a Dataset if need be."""
-    if isinstance(source, pd.DataFrame):
-        return read_table(io.read_vorticity, source)
+    if in_memory(source):
+        return io.read_vorticity(source)
     if paths := paths_in(source):
         return io.read_vorticity(paths)
     if isinstance(source, xr.Dataset):

@@ -164,7 +164,7 @@ def fit(soundings: Air, diameter_mm: Any, *, groups: ArrayLike | None = None) ->
         error of the median size. Soundings that allow no estimate are scored as that median, at even odds.
     """
     soundings = as_soundings(soundings)
-    steps, _ = steps_of(soundings)
+    steps, status = steps_of(soundings)
     size = in_unit(diameter_mm, "diameter_mm", "mm", 0, 300, "give millimetres").values.ravel()
     labels = soundings.time.astype("datetime64[Y]") if groups is None else np.ravel(groups)
     if not size.size == labels.size == len(soundings) or np.isnan(size).any():
@@ -180,7 +180,8 @@ def fit(soundings: Air, diameter_mm: Any, *, groups: ArrayLike | None = None) ->
     estimate, chance, median = np.empty((3, size.size))
     for fold in range(min(distinct.size, _MOST_FOLDS)):
         held = group % _MOST_FOLDS == fold
-        sizes = sizes_of(_fitted(features[usable & ~held], size[usable & ~held]).kernel_form, steps[held])
+        model = _fitted(features[usable & ~held], size[usable & ~held])
+        sizes = sizes_of(model.kernel_form, steps[held], status[held])
         estimate[held] = 1000 * sizes.calibrated_diameter
         chance[held] = sizes.p_significant
         median[held] = np.median(size[~held])

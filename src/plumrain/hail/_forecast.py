@@ -80,7 +80,7 @@ _NUMBERS = {name: (GRID_OUTPUTS.index(step), factor) for name, (step, factor, _,
 
 def _for_soundings(soundings: Soundings, model: HailModel, tmax_c: Any) -> xr.Dataset:
     steps, status = steps_of(soundings, tmax_c)
-    outputs = [*steps.T, *sizes_of(model.kernel_form, steps)]
+    outputs = [*steps.T, *sizes_of(model.kernel_form, steps, status)]
     variables = {name: factor * outputs[number] for name, (number, factor) in _NUMBERS.items()}
     return soundings._results({"status": status} | variables)
 

@@ -46,8 +46,8 @@ def predictors_of(steps: Floats) -> Predictors:
     return Predictors(*rows.T)
 
 
-def sizes_of(model: Calibration, steps: Floats) -> Sizes:
+def sizes_of(model: Calibration, steps: Floats, status: Codes) -> Sizes:
     """Give the calibration's estimates for rows of steps, each as an array in SI."""
     rows = np.empty((len(steps), len(Sizes._fields)))
-    batch.all_sizes(model, steps, rows)
+    batch.all_sizes(model, steps, status, rows)
     return Sizes(*rows.T)

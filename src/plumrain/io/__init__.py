@@ -1,8 +1,8 @@
 """Readers. Each takes files, folders, ``.gz`` or ``.zip``, and tells the format from the content."""
 
-from ._gauges import read_gauges
 from ._vorticity import read_vorticity
 from .forcing.read import read_forcing
+from .gauge.read import read_gauges
 from .grid.read import read_grid
 from .inspection import inspect
 from .meanings import stating

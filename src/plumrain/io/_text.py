@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import re
 from collections.abc import Iterator
 
 from ..errors import InputError
@@ -17,6 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+#: JTWC's files have these in blank fields. A longer run, or one within a value, has replaced something.
+_NULS_AS_BLANKS = re.compile(r"(?<=[, ])\0{1,12}(?=[, \r\n]|\Z)")
+_CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
 def check_encoding(encoding: str | None) -> None:
@@ -37,7 +41,9 @@ def _marked_encoding(data: bytes) -> str | None:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 5 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
-    if b"\0" in head.rstrip(b"\0"):
+    if b"\0" in (head := head.rstrip(b"\0")) and (
+        _CONTROLS.search(head) or "\0" in _NULS_AS_BLANKS.sub("", head.decode("latin-1"))
+    ):
         raise UnknownFormatError(
             "is not a text file: it holds a NUL byte", data.count(b"\n", 0, data.find(0)) + 1
         )
@@ -49,6 +55,7 @@ def _tidy(text: str) -> str:
     lines = (
         text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     )  # bulletins have two returns
+    lines = _NULS_AS_BLANKS.sub(" ", lines) if "\0" in lines else lines
     return lines.replace("\xa0", " ").replace("\ufeff", "").rstrip("\x1a\0")
 
 

@@ -9,10 +9,13 @@ from plumrain_kernels.constants import HOUR
 
 from .._core.units import factors_to
 from ..errors import InputError
-from ._table import Heading, Vocabulary, find_table
 from ._text import check_encoding
+from .meanings import Meanings
 from .problems import Log, OnProblem, UnreadableError
-from .sources import Document, Paths, UnknownFormatError, read_each
+from .sources import Document, Sources, read_each
+from .table.accounts import accounting, unknown_format
+from .table.header import find_table
+from .table.headings import Heading, Vocabulary
 
 _TIMES = factors_to("hour")
 _RATES = {prefix + unit: 1 / hours for unit, hours in _TIMES.items() for prefix in ("", "1", "per")} | {
@@ -33,12 +36,14 @@ def _is_header(headings: list[Heading]) -> bool:
     return {"elapsed", "vorticity"} <= {heading.meaning for heading in headings}
 
 
-def _read(document: Document, encoding: str | None, log: Log) -> Iterator[xr.DataArray]:
+def read_series(document: Document, encoding: str | None, log: Log) -> Iterator[xr.DataArray]:
     table = find_table(document, encoding, _VOCABULARY, _is_header, log)
     if table is None:
-        raise UnknownFormatError("is not a table with headings like time_h and vorticity_per_h")
-    table.load()
-    hours, vorticity = table.optional("elapsed", _TIMES), table.optional("vorticity", _RATES)
+        cause = "is not a table with headings like time_h and vorticity_per_h"
+        raise unknown_format(document, encoding, _VOCABULARY, cause, log)
+    with accounting(table):
+        table.load()
+        hours, vorticity = table.optional("elapsed", _TIMES), table.optional("vorticity", _RATES)
     known = ~np.isnan(hours + vorticity)
     for line in np.array(table.lines)[~known]:
         table.note(int(line), "lacks a time or a vorticity; row left out")
@@ -52,7 +57,11 @@ def _read(document: Document, encoding: str | None, log: Log) -> Iterator[xr.Dat
 
 
 def read_vorticity(
-    paths: Paths, *, encoding: str | None = None, on_problem: OnProblem | None = None
+    paths: Sources,
+    *,
+    encoding: str | None = None,
+    on_problem: OnProblem | None = None,
+    meanings: Meanings | None = None,
 ) -> xr.DataArray:
     """Read one table of elapsed time and relative geostrophic vorticity, each with its unit in the heading.
 
@@ -64,8 +73,8 @@ def read_vorticity(
         The vorticity (1/h) by ``time_h``, counted from the first row, for ``convergence.develop``.
     """
     check_encoding(encoding)
-    log = Log()
-    found = list(read_each(paths, lambda document: _read(document, encoding, log), log))
+    log = Log(meanings)
+    found = list(read_each(paths, lambda document: read_series(document, encoding, log), log))
     log.deliver(on_problem, bool(found), "series")
     if len(found) > 1:
         raise InputError(f"there are {len(found)} series; give one")

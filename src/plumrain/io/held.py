@@ -2,10 +2,9 @@
 
 import contextlib
 import os
-import tempfile
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 import pandas as pd
 import xarray as xr
@@ -16,42 +15,30 @@ from .._core.kinds import require
 from .._core.notices import warn
 from .._core.possible import in_si
 from ..errors import InputError
-from ._table import Vocabulary
 from .grid.model_levels import INTERPOLATED, is_on_model_levels, on_pressure_levels
 from .grid.own import needs_reading, read_dataset
 from .grid.read import holds_grid, open_columns, read_grid
 from .sounding.arrays import soundings_from_grid
 from .sounding.read import read_soundings
 from .sounding.soundings import Soundings
-from .track.frames import frame_document
+from .sources import in_memory
 
 #: What the methods for columns of air take.
 Air: TypeAlias = Soundings | xr.Dataset | pd.DataFrame | PathLike | Iterable[PathLike]
-Content = TypeVar("Content")
 
 
 def paths_in(source: Any) -> list[Path] | None:
     """List one path or several; give None for anything else. This uses an iterator up."""
     if isinstance(source, str | os.PathLike):
         return [Path(source)]
-    if isinstance(source, Mapping | xr.DataArray) or not isinstance(source, Collection | Iterator):
+    if isinstance(source, Mapping | xr.DataArray) or hasattr(source, "read"):
+        return None
+    if not isinstance(source, Collection | Iterator):
         return None
     if getattr(source, "ndim", 1) != 1:
         return None
     items = list(source)
     return list(map(Path, items)) if all(isinstance(item, str | os.PathLike) for item in items) else None
-
-
-def read_table(reader: Callable[..., Content], frame: pd.DataFrame, **options: Any) -> Content:
-    """Pass a DataFrame through a reader of files, so that its headings mean what they would in a file."""
-    times_only = Vocabulary({}, ())  # every table knows the same headings for a time
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "DataFrame")
-        path.write_bytes(frame_document(frame, times_only).head)
-        try:
-            return reader(path, **options)
-        except InputError as error:
-            raise InputError(str(error).replace(str(path), "the DataFrame")) from None
 
 
 def as_dataset(source: Any, name: str) -> xr.Dataset:
@@ -95,8 +82,8 @@ def opened_air(source: Any) -> Iterator[Soundings | xr.Dataset]:
         yield read_dataset(source, for_columns=True)
     elif isinstance(source, Soundings | xr.Dataset):
         yield source
-    elif isinstance(source, pd.DataFrame):
-        yield read_table(read_soundings, source)
+    elif in_memory(source):
+        yield read_soundings(source)
     elif not (paths := paths_in(source)):
         raise InputError(
             f"the soundings are a {type(source).__name__}; give a path, a DataFrame, a grid as a Dataset, or "

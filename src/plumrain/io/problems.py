@@ -84,6 +84,10 @@ class Log:
     def described(self, fate: Fate) -> None:
         """Hear what becomes of a variable or a column, as the log of ``inspect`` needs to."""
 
+    def fixed_format(self, source: str, content: str, name: str) -> None:
+        """Hear that a file is in a format whose layout settles every meaning."""
+        self.described(Fate(source, "all", content, "", f"the format of {name}"))
+
     def add(self, problem: Problem) -> None:
         """Record a problem, or only count it if its file has had enough."""
         self._counts[problem.source] += not problem.unreadable

@@ -8,13 +8,13 @@ from .._core.calendars import seconds_of, to_the_minute
 from .._core.notices import warn
 from .._core.times import commonest_step
 from ..errors import InputError
-from ._gauges import read_gauges
+from .gauge.read import read_gauges
 from .grid.names import rain_named
 from .grid.rain import gridded_rain
 from .grid.read import GridSource, holds_grid
 from .meanings import Meanings, stating
 from .problems import Log, OnProblem
-from .sources import listed
+from .sources import in_memory, listed
 from .stations import station_key, station_lookup
 
 #: Few places have more rain on average (mm/day).
@@ -97,8 +97,8 @@ def read_rain(
     if not 0 < scale <= 1000:
         raise InputError(f"the scale is {scale:g}; it must be over 0 and up to 1,000")
     is_dataset = isinstance(paths, xr.Dataset | xr.DataArray)
-    files = [] if is_dataset else listed(paths)
-    source = files[0] if files else "the Dataset"
+    files = [] if is_dataset or in_memory(paths) else listed(paths)
+    source = files[0] if files else f"the {type(paths).__name__}"
     with stating(meanings):
         if is_dataset or holds_grid(files):
             log = Log()
@@ -107,7 +107,11 @@ def read_rain(
             assert rain is not None
         else:
             gauges = read_gauges(
-                files, utc_offset_h=utc_offset_h, hourly=False, encoding=encoding, on_problem=on_problem
+                files or paths,
+                utc_offset_h=utc_offset_h,
+                hourly=False,
+                encoding=encoding,
+                on_problem=on_problem,
             )
             rain = _placed(gauges, stations)
     rain = (

@@ -1,5 +1,6 @@
 """Turn paths into documents: walk folders, and open gzip and zip by their content."""
 
+import codecs
 import contextlib
 import functools
 import gzip
@@ -12,12 +13,19 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import IO, Any, NamedTuple, TypeAlias, TypeVar
+from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from .._core.files import CHECKPOINT_LOCK, CHECKPOINT_SUFFIX, PathLike
+from ..errors import InputError
 from .problems import Log, UnreadableError
+from .table.frames import as_csv
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Paths: TypeAlias = PathLike | Iterable[PathLike]
+#: What a reader of tables takes: also DataFrames, and files that are open for reading.
+Sources: TypeAlias = "Paths | pd.DataFrame | IO[Any] | Iterable[PathLike | pd.DataFrame | IO[Any]]"
 Content = TypeVar("Content")
 
 #: The most that one file or member may hold, unpacked: if it is read whole, and if it is streamed.
@@ -192,9 +200,44 @@ def _walk(folder: Path, seen: set[Path], log: Log) -> Iterator[Path]:
             yield entry
 
 
+def in_memory(source: object) -> bool:
+    """Tell a DataFrame or an open file."""
+    return hasattr(source, "to_csv") or hasattr(source, "read")
+
+
+def _one_by_one(sources: Any) -> list[Any]:
+    is_one = isinstance(sources, str | bytes | os.PathLike) or in_memory(sources)
+    return [sources] if is_one or not isinstance(sources, Iterable) else list(sources)
+
+
+def _held_documents(source: Any, log: Log) -> Iterator[Document]:
+    """Yield what a DataFrame or an open file holds. The file is read from where it stands, and left open."""
+    if hasattr(source, "to_csv"):
+        yield Document("DataFrame", as_csv(source if source.ndim == 2 else source.to_frame()), named=True)
+        return
+    name = getattr(source, "name", None)
+    name = name if isinstance(name, str) and name else "the open file"
+    try:
+        content = source.read()
+    except _DAMAGE as error:
+        log.lost(name, None, f"cannot be read: {error}; give its path, or open it with the mode 'rb'")
+        return
+    if isinstance(content, str):  # the mark outranks an encoding that was given for other files
+        content = (
+            content.encode() if content.isascii() else codecs.BOM_UTF8 + content.encode(errors="replace")
+        )
+    yield from _unpack(name, functools.partial(io.BytesIO, content), len(content), True, 0, log)
+
+
 def listed(paths: Paths) -> list[Path]:
-    """Take one path or several."""
-    return list(map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths))
+    """Take one path or several. A file that is open stands for its path."""
+    found = []
+    for one in _one_by_one(paths):
+        path = getattr(one, "name", None) if hasattr(one, "read") else one
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"a path is needed here, and not a {type(one).__name__}; save it to a file")
+        found.append(Path(path))
+    return found
 
 
 def each_file(paths: Paths, log: Log) -> Iterator[tuple[Path, bool]]:
@@ -235,10 +278,15 @@ def read_file(
         yield from read_one(document, read, log)
 
 
-def read_each(paths: Paths, read: Callable[[Document], Iterable[Content]], log: Log) -> Iterator[Content]:
+def read_each(paths: Sources, read: Callable[[Document], Iterable[Content]], log: Log) -> Iterator[Content]:
     """Yield what `read` finds in each document, in a fixed order. A bad file stops no other."""
-    for path, named in each_file(paths, log):
-        yield from read_file(path, named, read, log)
+    for source in _one_by_one(paths):
+        if in_memory(source):
+            for document in _held_documents(source, log):
+                yield from read_one(document, read, log)
+        else:
+            for path, named in each_file(source, log):
+                yield from read_file(path, named, read, log)
 
 
 def bundles(

@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 
 from .._core.numbers import label_key
-from ._names import ELEVATION_NAMES, LAT_UNITS, LON_UNITS, METRES_IN, POSITION_NAMES, STATION_NAMES
-from ._table import Heading, Vocabulary, find_table
 from ._text import ascii_content, check_encoding
+from .meanings import Meanings
 from .problems import Log, OnProblem
-from .sources import Document, Paths, UnknownFormatError, read_each
+from .sources import Document, Sources, read_each
+from .table.accounts import accounting, note_lacking, unknown_format
+from .table.header import find_table
+from .table.headings import Heading, Vocabulary
+from .table.names import ELEVATION_NAMES, LAT_UNITS, LON_UNITS, METRES_IN, POSITION_NAMES, STATION_NAMES
 
 IGRA_LIST = re.compile(r"^([A-Z]{2}[A-Z0-9]{9}) +(-?\d+\.\d+) +(-?\d+\.\d+) +(-?\d+\.\d) ", re.M)
 _VOCABULARY = Vocabulary(
@@ -30,11 +33,13 @@ def _is_header(headings: list[Heading]) -> bool:
     return {"station", "lat", "lon"} <= {heading.meaning for heading in headings}
 
 
-def _read(
+def read_places(
     document: Document, encoding: str | None, places: dict[str, tuple[float, float]], log: Log
 ) -> Iterator[_Row]:
+    """Yield a document's stations, but for those that `places` has elsewhere."""
     document = document.whole()
     if listed := IGRA_LIST.findall(ascii_content(document.head, encoding).decode()):
+        log.fixed_format(document.source, "stations", "IGRA2")
         # Ships and other mobile stations have a latitude of -98.8888.
         yield from (
             (name, float(lat), float(lon), float(z)) for name, lat, lon, z in listed if float(lat) >= -90
@@ -42,12 +47,14 @@ def _read(
         return
     table = find_table(document, encoding, _VOCABULARY, _is_header, log)
     if table is None:
-        raise UnknownFormatError(
-            "is neither IGRA's station list nor a table with the headings station, lat and lon"
-        )
-    table.load()
-    lat, lon = table.optional("lat", LAT_UNITS), table.optional("lon", LON_UNITS)
-    rows = zip(table.labels("station") or (), lat, lon, table.optional("elevation", METRES_IN), strict=True)
+        cause = "is neither IGRA's station list nor a table with the headings station, lat and lon"
+        raise unknown_format(document, encoding, _VOCABULARY, cause, log)
+    with accounting(table):
+        table.load()
+        lat, lon = table.optional("lat", LAT_UNITS), table.optional("lon", LON_UNITS)
+        elevation = table.optional("elevation", METRES_IN)
+        rows = zip(table.labels("station") or (), lat, lon, elevation, strict=True)
+        note_lacking(table, {"elevation"} - table.meanings, ())
     for line, row in zip(table.lines, rows, strict=True):
         if not (abs(row[1]) <= 90 and abs(row[2]) <= 360):
             table.note(line, f"latitude {row[1]:g}, longitude {row[2]:g} is not a position; row left out")
@@ -60,7 +67,11 @@ def _read(
 
 
 def read_stations(
-    paths: Paths, *, encoding: str | None = None, on_problem: OnProblem | None = None
+    paths: Sources,
+    *,
+    encoding: str | None = None,
+    on_problem: OnProblem | None = None,
+    meanings: Meanings | None = None,
 ) -> pd.DataFrame:
     """Read station positions: IGRA2's station list, or a table of station, lat, lon and perhaps elevation.
 
@@ -72,8 +83,8 @@ def read_stations(
         ``lat``, ``lon`` (degrees; 0 to 360) and ``elevation`` (m), indexed by ``station``.
     """
     check_encoding(encoding)
-    log, places = Log(), dict[str, tuple[float, float]]()
-    rows = list(read_each(paths, lambda document: _read(document, encoding, places, log), log))
+    log, places = Log(meanings), dict[str, tuple[float, float]]()
+    rows = list(read_each(paths, lambda document: read_places(document, encoding, places, log), log))
     log.deliver(on_problem, bool(rows), "station")
     table = pd.DataFrame(rows, columns=["station", "lat", "lon", "elevation"]).set_index("station")
     return table.assign(lon=table["lon"] % 360, elevation=table["elevation"].where(table["elevation"] > -500))

@@ -9,12 +9,12 @@ from typing import Any
 import xarray as xr
 
 from .. import typhoon
-from ..bulk.job import Job, Tables
+from ..bulk.job import ONLY_IF_GIVEN, Job, Tables
 from ..bulk.workers import Piece
 from ..errors import InputError
 from ..io import Tracks
 from ..io.problems import Log
-from ..io.track.read import track_batches
+from ..io.track.read import TrackReader, track_batches
 from ..io.track.tracks import no_storm
 
 #: A piece's hindcast takes about 10 MB.
@@ -28,10 +28,12 @@ class _Storms(Job):
     storm: str | None = None
     years: tuple[int, int] | None = None
     encoding: str | None = None
+    utc_offset_h: float | None = dataclasses.field(default=None, metadata=ONLY_IF_GIVEN)
 
     def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:
         # They are read here and not by the workers, since a storm that comes twice must count once.
-        for tracks in track_batches(paths, self.encoding, log, PIECE_FIXES):
+        reader = TrackReader(self.encoding, self.utc_offset_h, log)
+        for tracks in track_batches(paths, reader, log, PIECE_FIXES):
             yield Piece(str(tracks.source[0]), tracks)
 
     @abc.abstractmethod

@@ -10,6 +10,7 @@ from .._core.files import PathLike
 from ..errors import InputError
 from ..io import Tracks, read_gauges, read_tracks, tracks_from_frame
 from ..io.held import paths_in
+from ..io.sources import in_memory
 
 TrackSource: TypeAlias = Tracks | pd.DataFrame | xr.Dataset | PathLike | Iterable[PathLike]
 GaugeSource: TypeAlias = xr.DataArray | xr.Dataset | pd.DataFrame | pd.Series | PathLike | Iterable[PathLike]
@@ -21,8 +22,8 @@ def as_tracks(source: TrackSource, name: str = "tracks", alternative: str = "") 
         return source
     if isinstance(source, pd.DataFrame | xr.Dataset):
         return tracks_from_frame(source)
-    if (paths := paths_in(source)) is not None:
-        return read_tracks(paths)
+    if (readable := source if in_memory(source) else paths_in(source)) is not None:
+        return read_tracks(readable)
     raise InputError(
         f"{name} is a {type(source).__name__}; give track files or a folder, a DataFrame or Dataset with "
         f"time, lat, lon and wind_kt, or what io.read_tracks gives{alternative}"
@@ -49,7 +50,7 @@ def as_gauges(source: GaugeSource, utc_offset_h: float | None) -> xr.DataArray:
         return source
     if isinstance(source, pd.Series) and source.dtype.kind in "fiu":
         source = source.to_frame(source.name or "rain_mm")
-    readable = source if isinstance(source, pd.DataFrame) else paths_in(source)
+    readable = source if in_memory(source) else paths_in(source)
     if readable is None:
         raise InputError(
             f"gauges is a {type(source).__name__}; give gauge files or a folder, a DataFrame like "

@@ -13,13 +13,18 @@ from plumrain_kernels.typhoon.approach import RELATIVE_DISTANCE
 from plumrain_kernels.typhoon.layout import FIX_LAT, FIX_LON, FIX_SIZE
 
 from .._core.files import PathLike
+from .._core.notices import warn
 from .._core.results import labelled
 from ..io import Tracks
+from ..io.track.storms import STORM_GAP
 from ._labels import LABELS
 from ._models import load_rain_model
 from ._rain_model import Paths, RainModel, RainStatus, relative_to
 from ._sources import TrackSource, as_tracks
 from ._state import time_after, track_arrays
+
+#: A track is taken as straight across a gap of up to this long (s).
+_LONGEST_BRIDGE = 72 * HOUR
 
 
 class Passage(NamedTuple):
@@ -42,6 +47,35 @@ def _speed_around(time: Floats, lat: Floats, lon: Floats, middle: float) -> floa
     return np.hypot(north, west)
 
 
+def bridged(time: Floats, lat: Floats, lon: Floats, wind: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Put fixes on the straight line across each gap of one to three days, as official forecasts have."""
+    steps = np.diff(time)
+    gaps = np.flatnonzero((steps > motion.LONGEST_GAP) & (steps <= _LONGEST_BRIDGE))
+    if not gaps.size:
+        return time, lat, lon, wind
+    added = time[gaps, None] + steps[gaps, None] * np.array([1 / 3, 2 / 3])
+    when = np.sort(np.append(time, added))
+    lon = np.interp(when, time, np.unwrap(lon, period=360)) % 360
+    return when, np.interp(when, time, lat), lon, np.interp(when, time, wind)
+
+
+def _warn_of_gaps(
+    storm: str, time: Floats, lat: Floats, lon: Floats, centre: tuple[float, float], radius_km: float
+) -> None:
+    """Say if a storm may have passed the basin during a gap in its track."""
+    steps = np.diff(time)
+    for gap in np.flatnonzero((steps > motion.LONGEST_GAP) & (steps <= STORM_GAP)):
+        ends = slice(gap, gap + 2)
+        if closest_approach(np.array([0.0, HOUR]), lat[ends], lon[ends], *centre)[0] <= 1000 * radius_km:
+            start = np.datetime64(int(time[gap]), "s")
+            outcome = (
+                "it is taken to go straight" if steps[gap] <= _LONGEST_BRIDGE else "that rain is left out"
+            )
+            warn(
+                f"{storm} has no fix for {steps[gap] / HOUR:.0f} h after {start}Z, near the basin; {outcome}"
+            )
+
+
 def passages(
     tracks: Tracks, centre_lat: float, centre_lon: float, radius_km: float, phase: float = 0.0
 ) -> Iterator[Passage]:
@@ -49,10 +83,9 @@ def passages(
     archive = track_arrays(tracks)
     for storm in range(len(tracks)):
         rows = slice(archive.offsets[storm], archive.offsets[storm + 1])
-        time = archive.time[rows]
-        lat = archive.lat[rows]
-        lon = archive.lon[rows]
-        wind = archive.wind[rows]
+        time, lat, lon = archive.time[rows], archive.lat[rows], archive.lon[rows]
+        _warn_of_gaps(tracks.storm[storm], time, lat, lon, (centre_lat, centre_lon), radius_km)
+        time, lat, lon, wind = bridged(time, lat, lon, archive.wind[rows])
         least_distance, closest_time = closest_approach(time, lat, lon, centre_lat, centre_lon)
         if least_distance > 1001 * radius_km:  # 0.1 % over, since the closest point is found on a flat map
             continue

@@ -15,10 +15,11 @@ from .._core.kinds import require
 from .._core.units import quantity_measured
 from ..errors import InputError
 from ..io.grid.read import holds_grid
-from ..io.held import as_maps, paths_in, read_table
+from ..io.held import as_maps, paths_in
 from ..io.meanings import OTHER
 from ..io.quantities import QUANTITIES
 from ..io.rain import is_precipitation
+from ..io.sources import in_memory
 
 _Paths: TypeAlias = PathLike | Iterable[PathLike]
 GridSource: TypeAlias = xr.Dataset | _Paths
@@ -59,8 +60,8 @@ def as_grid(source: Any, fields: Collection[str] = ()) -> xr.Dataset:
 
 def as_soundings(source: Any) -> io.Soundings:
     """Give soundings, from their files or a table if need be."""
-    if isinstance(source, pd.DataFrame):
-        return read_table(io.read_soundings, source)
+    if in_memory(source):
+        return io.read_soundings(source)
     if paths := paths_in(source):
         return io.read_soundings(paths)
     require(

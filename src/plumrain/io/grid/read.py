@@ -19,7 +19,7 @@ from .. import netcdf
 from ..foreign import FOREIGN_GRIDS, named_format
 from ..meanings import Meanings
 from ..problems import Fate, Log, OnProblem, Problem, UnreadableError
-from ..sources import ZARR, Document, Paths, UnknownFormatError, each_file, read_file
+from ..sources import ZARR, Document, Paths, UnknownFormatError, each_file, in_memory, read_file
 from . import fields, grib
 from .assembly import Frame, assembled
 from .cf import describe as cf
@@ -104,6 +104,7 @@ def each_description(
         isinstance(source, xr.Dataset | xr.DataArray)
         or not isinstance(source, Iterable)
         or isinstance(source, str)
+        or in_memory(source)
     )
     sources: list[Any] = [source] if is_one else list(source)  # type: ignore[arg-type]
     for number, one in enumerate(sources, 1):
@@ -128,16 +129,18 @@ def each_description(
                 yield from read_file(path, named, functools.partial(described, path), log)
 
 
+def is_grid(files: Files, container: Path, document: Document) -> bool | None:
+    """Tell whether a document holds a grid. Give None for text that shows no sign of one."""
+    if _is_cf(document.head):
+        return document.head == ZARR or cf.is_grid(files, files.add(container, document), Log())
+    return grib.is_grib(document.head) or named_format(document.head, FOREIGN_GRIDS) is not None or None
+
+
 def holds_grid(paths: Iterable[Path]) -> bool:
     """Tell whether the first of these files that is not text, among the first few, holds a grid."""
 
     def look(files: Files, container: Path, document: Document) -> Iterator[bool | None]:
-        if _is_cf(document.head):
-            yield document.head == ZARR or cf.is_grid(files, files.add(container, document), Log())
-        else:
-            yield (
-                grib.is_grib(document.head) or named_format(document.head, FOREIGN_GRIDS) is not None or None
-            )
+        yield is_grid(files, container, document)
 
     lasting = [path for path in paths if path.is_file() or path.is_dir()]  # a pipe can be read only once
     with Files() as files:

@@ -13,7 +13,7 @@ from ..problems import Log, UnreadableError
 from ..sources import Document
 from .reports import Reports, dewpoint_from, one_report
 
-_NUMBER = r"[-+]?\d+\.?\d*(?:[ed][-+]?\d+)?"
+_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+]?\d+)?"
 SIGNATURE = re.compile(
     r"\A(?:[^\d\n].*\n|\n){0,3}?"  # perhaps a title, then a line of three numbers and one of five
     rf"[ \t]*{_NUMBER}(?:[ \t]+{_NUMBER}){{2}}[ \t]*\n\s*{_NUMBER}(?:[ \t]+{_NUMBER}){{4}}[ \t]*$",

@@ -10,8 +10,9 @@ from plumrain_kernels.arrays import Floats
 
 from ..._core.possible import in_si
 from ..grid.names import quantity_named
+from ..meanings import BY_USER, UNUSED, option, unknown_meaning
 from ..netcdf import open_netcdf, view_of
-from ..problems import UnreadableError
+from ..problems import Fate, Log, UnreadableError
 from ..sources import Document
 from .reports import Reports, dewpoint_from, one_report, wind_components
 
@@ -22,17 +23,41 @@ _OTHERS = {
     **dict.fromkeys(("lat", "latitude"), "lat"),
     **dict.fromkeys(("lon", "longitude"), "lon"),
     **dict.fromkeys(("level", "lev", "plev", "pressure_level"), "pressure"),
+    **dict.fromkeys(("launch_time", "time"), "time"),
 }
+_MEANINGS = (
+    *("pressure", "height", "temperature", *_HUMIDITIES, "wind_speed", "direction", "eastward_wind"),
+    *("northward_wind", "lat", "lon", "time"),
+)
 
 
-def _series(dataset: xr.Dataset) -> dict[str, Floats]:
-    """Give each recognised variable that lies along the temperature's one dimension."""
+def _described(source: str, dataset: xr.Dataset, log: Log) -> dict[str, xr.DataArray]:
+    """Give the variable that has each meaning: the one that the user names, or else the first."""
     found: dict[str, xr.DataArray] = {}
-    for name in dataset.variables:
+    words = {str(name): log.words.of(name) for name in dataset.variables}
+    for name in sorted(words, key=lambda name: not words[name].meaning):
+        meaning, unit = words[name]
+        if meaning and meaning not in (*_MEANINGS, UNUSED):
+            raise unknown_meaning(name, meaning, _MEANINGS)
         variable = dataset[name].squeeze()
-        other = _OTHERS.get(str(name).lower()) or _OTHERS.get(variable.attrs.get("standard_name", ""))
-        if key := other or quantity_named(str(name), variable.attrs).quantity:
-            found.setdefault(key, variable)
+        variable = variable.assign_attrs(units=unit) if unit else variable
+        why = BY_USER
+        if not meaning:
+            known = quantity_named(name, variable.attrs)
+            other = _OTHERS.get(name.lower()) or _OTHERS.get(variable.attrs.get("standard_name", ""))
+            meaning, why = (other, "its name") if other else (known.quantity or "", known.why)
+        if meaning in found:
+            meaning, why = "", f"{found[meaning].name} is taken for {meaning}"
+        elif meaning in _MEANINGS:
+            found[meaning] = variable
+        else:
+            meaning, why = "", BY_USER if meaning == UNUSED else "not needed, or its name is not known"
+        log.described(Fate(source, name, meaning, str(variable.attrs.get("units", "")), why))
+    return found
+
+
+def _series(dataset: xr.Dataset, found: dict[str, xr.DataArray]) -> dict[str, Floats]:
+    """Give each recognised variable that lies along the temperature's one dimension."""
     if "temperature" not in found or "pressure" not in found:
         sizes = ", ".join(f"{size} {name}" for name, size in dataset.sizes.items())
         raise UnreadableError(f"is not one sonde's temperature and pressure: its variables are by {sizes}")
@@ -41,7 +66,7 @@ def _series(dataset: xr.Dataset) -> dict[str, Floats]:
         raise UnreadableError(f"is not one sonde: its temperature is by {sizes or 'nothing'}")
     shape, series = found["temperature"].shape, {}
     for key, variable in found.items():
-        if variable.dims in ((), found["temperature"].dims):
+        if key != "time" and variable.dims in ((), found["temperature"].dims):
             known = variable.where(variable > -888).assign_attrs(
                 variable.attrs
             )  # ARM's -9999 is not always declared
@@ -50,18 +75,23 @@ def _series(dataset: xr.Dataset) -> dict[str, Floats]:
             elif "units" in variable.attrs or key in _HUMIDITIES[1:]:
                 series[key] = np.broadcast_to(in_si(known.astype(np.float64), key), shape)
             else:
-                raise UnreadableError(f"{variable.name} has no units")
+                raise UnreadableError(f"{variable.name} has no units; give {option(variable.name, ':UNIT')}")
     if "pressure" not in series:
         raise UnreadableError("is not one sonde: its pressure and temperature have different dimensions")
     return series
 
 
-def read(document: Document) -> Iterator[Reports]:
+def read(document: Document, log: Log) -> Iterator[Reports]:
     """Yield the sonde, stamped with its launch."""
     with open_netcdf(document) as handle:
+        if "manLevel" in handle.dimensions:
+            raise UnreadableError(
+                "is MADIS's file of radiosondes, which is not read; IGRA2 has the same ascents"
+            )
         dataset = view_of(handle)
-        series, attributes = _series(dataset), dataset.attrs
-        stamps = dataset["time"].values.ravel() if "time" in dataset.variables else np.array([])
+        found = _described(document.source, dataset, log)
+        series, attributes = _series(dataset, found), dataset.attrs
+        stamps = found["time"].values.ravel() if "time" in found else np.array([])
     pressure, temperature = series["pressure"], series["temperature"]
     nothing = np.full(pressure.size, math.nan)
     if np.isnan(pressure).all():

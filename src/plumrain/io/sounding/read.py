@@ -9,13 +9,17 @@ import pandas as pd
 from ...errors import InputError
 from .. import netcdf as _netcdf
 from .._text import ascii_content, check_encoding, opening
+from ..bufr import is_bufr
+from ..foreign import FOREIGN_SOUNDINGS, named_format
 from ..grid.grib import is_grib
+from ..meanings import Meanings
 from ..problems import Log, OnProblem, UnreadableError
-from ..sources import CompanionError, Document, Paths, read_each, read_one
+from ..sources import CompanionError, Document, Sources, UnknownFormatError, read_each, read_one
 from ..stations import IGRA_LIST, station_key, station_lookup
-from . import cm1, igra, netcdf, spc, table, temp, wyoming
+from . import bufr, cm1, igra, netcdf, preambles, spc, table, temp, wyoming
 from .reports import ELEVATION, LAT, Reports, clean
 from .soundings import Soundings, join
+from .surface import above_sea_level, fill_surface_humidity
 
 #: A batch is cleaned and handed on once it has this many levels.
 _BATCH_LEVELS = 60_000
@@ -44,25 +48,35 @@ def _read(
     if document.lines_before:
         return igra.read(document.source, [document.head], log, document.lines_before)
     if document.head.startswith(_netcdf.SIGNATURES):
-        return netcdf.read(document)
+        return netcdf.read(document, log)
     if is_grib(document.head):
         raise UnreadableError("is GRIB, which holds a grid; read it apart from soundings")
+    if is_bufr(document.head):
+        log.fixed_format(document.source, "soundings", "BUFR")
+        return bufr.read(document, log)
+    if cause := named_format(document.head, FOREIGN_SOUNDINGS):
+        raise UnknownFormatError(cause)
     start = opening(document.head, encoding)
 
     def content() -> bytes:
         return ascii_content(document.whole().head, encoding)
 
     if igra.SIGNATURE.search(start):
+        log.fixed_format(document.source, "soundings", "IGRA2")
         if not _can_stream(document.head):
             return igra.read(document.source, igra.whole_soundings([content()]), log)
         texts = igra.whole_soundings(document.blocks()) if document.rest else [document.head]
         return igra.read(document.source, texts, log)
     if IGRA_LIST.match(start):
         raise CompanionError("is IGRA's list of stations, and holds no sounding")
-    for reader in (spc, wyoming, cm1):
+    if preambles.BUFKIT.search(start):
+        return table.read(preambles.unwrapped(document, content().decode()), None, log)
+    for name, reader in (("SPC", spc), ("Wyoming", wyoming), ("CM1", cm1)):
         if reader.SIGNATURE.search(start):
+            log.fixed_format(document.source, "soundings", name)
             return reader.read(document, content().decode(), log)
     if temp.SIGNATURE.search(start):
+        log.fixed_format(document.source, "soundings", "WMO TEMP")
         return temp.read(document, content().decode(), month, log)
     return table.read(document, encoding, log)
 
@@ -99,58 +113,61 @@ class SoundingReader:
         """Yield a document's soundings, not yet cleaned."""
         for reports in _read(document, self.encoding, self.month, log):
             if reports.sizes.size:
-                yield _locate(reports, self.places) if self.places else reports
+                yield above_sea_level(_locate(reports, self.places) if self.places else reports, log)
 
     def bundle(self, documents: list[Document], log: Log) -> Soundings | None:
         """Read and clean some documents, or give None if they hold no sounding."""
         batch = [
             found for one in documents for found in read_one(one, lambda one: self.reports(one, log), log)
         ]
-        return clean(batch) if batch else None
+        return fill_surface_humidity(clean(batch), log) if batch else None
 
 
 def iter_soundings(
-    paths: Paths,
+    paths: Sources,
     *,
     stations: pd.DataFrame | None = None,
     month: str | None = None,
     encoding: str | None = None,
     on_problem: OnProblem | None = None,
+    meanings: Meanings | None = None,
 ) -> Iterator[Soundings]:
     """Read like `read_soundings`, but yield batches, so that an archive takes little memory."""
     reader = SoundingReader(stations, month, encoding)
-    log, batch, levels, found = Log(), list[Reports](), 0, False
+    log, batch, levels, found = Log(meanings), list[Reports](), 0, False
     for reports in read_each(paths, lambda document: reader.reports(document, log), log):
         batch.append(reports)
         levels, found = levels + len(reports.levels) + reports.sizes.size, True
         if levels >= _BATCH_LEVELS:
+            soundings = fill_surface_humidity(clean(batch), log)
             log.flush(on_problem)
-            yield clean(batch)
+            yield soundings
             batch, levels = [], 0
     if levels:
-        yield clean(batch)
+        yield fill_surface_humidity(clean(batch), log)
     log.deliver(on_problem, found, "sounding")
 
 
 def read_soundings(
-    paths: Paths,
+    paths: Sources,
     *,
     stations: pd.DataFrame | None = None,
     month: str | None = None,
     encoding: str | None = None,
     on_problem: OnProblem | None = None,
+    meanings: Meanings | None = None,
 ) -> Soundings:
-    """Read and clean soundings: Wyoming, IGRA2, SPC, WMO TEMP, netCDF sondes, CM1, or a table with headings.
+    """Read and clean soundings: BUFR, TEMP, IGRA2, Wyoming, SPC, BUFKIT, netCDF, CM1, or a table.
 
     Parameters
     ----------
     paths
-        One or more files, folders, ``.gz`` or ``.zip``.
+        One or more files, folders, ``.gz`` or ``.zip``; or DataFrames, or open files.
     stations
         From `read_stations`: positions for soundings whose file has none.
     month
         Like ``"2021-06"``, for TEMP reports, which have only a day and an hour.
-    encoding, on_problem
+    encoding, on_problem, meanings
         As for `read_tracks`.
 
     Returns
@@ -164,5 +181,14 @@ def read_soundings(
         If no sounding could be read.
     """
     return join(
-        list(iter_soundings(paths, stations=stations, month=month, encoding=encoding, on_problem=on_problem))
+        list(
+            iter_soundings(
+                paths,
+                stations=stations,
+                month=month,
+                encoding=encoding,
+                on_problem=on_problem,
+                meanings=meanings,
+            )
+        )
     )

@@ -11,6 +11,7 @@ from plumrain_kernels.text.atcf import FAULT, LINE, NAME_END, NAME_START, STORM,
 
 from ..problems import Log, UnreadableError
 from ..sources import Document
+from . import adeck
 from .storms import Storm, season_of, split_at_gaps
 
 SIGNATURE = re.compile(
@@ -18,6 +19,7 @@ SIGNATURE = re.compile(
     rb'[\d "]*\1[ "]*[a-z]\w{1,3}[ "]*\1[ "]*-?\d+[ "]*\1[ "]*[\d.]+[ns]?[ "]*\1',  # up to the latitude
     re.I | re.M,
 )
+_BEST = re.compile(rb',[ "]*BEST[ "]*,', re.I)
 _FILE_NAME = re.compile(r"b([a-z]{2}\d\d(\d{4}))\b", re.I)
 #: A row that lost the line end before it, as when files without a last one are joined.
 _GLUED_ROW = re.compile(rb"(?<=[^\n\"])(?<!\n )(?=[A-Z]{2}, *\d\d?, *\d{10},)")
@@ -37,6 +39,8 @@ def read(document: Document, data: bytes, log: Log) -> list[Storm]:
     """Read one storm, or several that were joined into one file."""
     if b"," not in data[:4096]:
         data = data.replace(b";", b",").replace(b"\t", b",")
+    if not _BEST.search(data):
+        return adeck.read(document, data, log)
     rows, tidy = atcf.parse_b_deck(np.frombuffer(data, np.uint8))
     if not tidy:
         data = _GLUED_ROW.sub(b"\n", data)

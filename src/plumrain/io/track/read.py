@@ -3,11 +3,16 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from .. import netcdf
 from .._text import ascii_content, check_encoding
-from ..problems import Log, OnProblem, UnreadableError
-from ..sources import Document, Paths, read_each
-from . import atcf, cma, hurdat2, jma, table
-from .frames import frame_document, track_frame
+from ..foreign import FOREIGN_TRACKS, named_format
+from ..meanings import Meanings
+from ..problems import Log, OnProblem
+from ..sources import Document, Sources, UnknownFormatError, read_each, read_one
+from ..table.frames import as_csv
+from ..table.times import checked_offset
+from . import atcf, cma, hurdat2, jma, synthetic, table
+from .datasets import track_frame
 from .storms import Seen, Storm, assemble
 from .tracks import Tracks
 
@@ -17,27 +22,49 @@ if TYPE_CHECKING:
 
 #: A format must show itself this early in a file.
 _HEAD_BYTES = 8192
+_FORMATS = {"ATCF": atcf, "CMA": cma, "JMA": jma, "HURDAT2": hurdat2}
 
 
-def _read(document: Document, encoding: str | None, log: Log) -> list[Storm]:
-    document = document.whole()
-    data = ascii_content(document.head, encoding)
-    for reader in (atcf, cma, jma, hurdat2):
-        if reader.SIGNATURE.search(data, 0, _HEAD_BYTES):
-            return reader.read(document, data, log)
-    storms = table.read(document, encoding, log)
-    if not storms:
-        raise UnreadableError("has no row with both a time and a position")
-    return storms
+class TrackReader:
+    """The choices of `read_tracks`, checked, for one document after another."""
+
+    def __init__(self, encoding: str | None, utc_offset_h: float | None, log: Log) -> None:
+        check_encoding(encoding)
+        self._encoding, self._offset, self._log = encoding, checked_offset(utc_offset_h), log
+
+    def _note_offset(self, document: Document, name: str) -> None:
+        if self._offset:
+            self._log.note(document.source, None, f"{name} is in UTC, so the offset does not apply")
+
+    def __call__(self, document: Document) -> list[Storm]:
+        """Give a document's storms, not yet checked."""
+        log = self._log
+        if document.head.startswith(netcdf.SIGNATURES):
+            with netcdf.open_netcdf(document) as handle:
+                frame = track_frame(document.source, netcdf.view_of(handle), log)
+            self._note_offset(document, "netCDF")
+            return table.read(Document(document.source, as_csv(frame), document.named), None, None, log)
+        if cause := named_format(document.head, FOREIGN_TRACKS):
+            raise UnknownFormatError(cause)
+        document = document.whole()
+        data = ascii_content(document.head, self._encoding)
+        for name, reader in _FORMATS.items():
+            if reader.SIGNATURE.search(data, 0, _HEAD_BYTES):
+                log.fixed_format(document.source, "tracks", name)
+                self._note_offset(document, name)
+                storms: list[Storm] = reader.read(document, data, log)
+                return storms
+        if synthetic.SIGNATURE.match(data, 0, _HEAD_BYTES):
+            return synthetic.read(document, data, log)
+        return table.read(document, self._encoding, self._offset, log)
 
 
-def track_batches(paths: Paths, encoding: str | None, log: Log, fixes: int) -> Iterator[Tracks]:
+def track_batches(paths: Sources, reader: TrackReader, log: Log, fixes: int) -> Iterator[Tracks]:
     """Yield the storms of `read_tracks`, whole, about so many fixes at a time."""
-    check_encoding(encoding)
     batch = list[Storm]()
     count = 0
     seen = Seen()
-    for storm in read_each(paths, lambda document: _read(document, encoding, log), log):
+    for storm in read_each(paths, reader, log):
         batch.append(storm)
         if (count := count + len(storm.fixes)) >= fixes:
             yield from filter(None, [assemble(batch, log, seen)])
@@ -46,18 +73,36 @@ def track_batches(paths: Paths, encoding: str | None, log: Log, fixes: int) -> I
     yield from filter(None, [assemble(batch, log, seen)])
 
 
-def read_tracks(paths: Paths, *, encoding: str | None = None, on_problem: OnProblem | None = None) -> Tracks:
-    """Read storm tracks: ATCF b-decks, CMA, JMA, HURDAT2, IBTrACS CSV, or a table with headings.
+def _gathered(storms: list[Storm], log: Log, on_problem: OnProblem | None) -> Tracks:
+    tracks = assemble(storms, log)
+    log.deliver(on_problem, tracks is not None, "track")
+    assert tracks is not None
+    return tracks
+
+
+def read_tracks(
+    paths: Sources,
+    *,
+    encoding: str | None = None,
+    on_problem: OnProblem | None = None,
+    utc_offset_h: float | None = None,
+    meanings: Meanings | None = None,
+) -> Tracks:
+    """Read storm tracks: ATCF, CMA, JMA, HURDAT2, IBTrACS, STORM, or a table with headings.
 
     Parameters
     ----------
     paths
-        One or more files, folders, ``.gz`` or ``.zip``.
+        One or more files, folders, ``.gz`` or ``.zip``; or DataFrames, or open files.
     encoding
         For text that is not Unicode, such as ``"big5"``. It is seldom needed.
     on_problem
         Called with a `Problem` for each file or row that is left out, and each assumption made.
         By default each is a `PlumrainWarning`.
+    utc_offset_h
+        How far a table's clock is ahead of UTC (h). A zone in a cell or heading wins. By default it is UTC.
+    meanings
+        For a heading: ``"MEANING"``, ``"MEANING:UNIT"``, ``":UNIT"`` or ``"unused"``. See `inspect`.
 
     Returns
     -------
@@ -69,12 +114,8 @@ def read_tracks(paths: Paths, *, encoding: str | None = None, on_problem: OnProb
     InputError
         If no storm could be read. One bad file among good ones is only a problem.
     """
-    check_encoding(encoding)
-    log = Log()
-    tracks = assemble(list(read_each(paths, lambda document: _read(document, encoding, log), log)), log)
-    log.deliver(on_problem, tracks is not None, "track")
-    assert tracks is not None
-    return tracks
+    log = Log(meanings)
+    return _gathered(list(read_each(paths, TrackReader(encoding, utc_offset_h, log), log)), log, on_problem)
 
 
 def tracks_from_frame(frame: "pd.DataFrame | xr.Dataset", *, on_problem: OnProblem | None = None) -> Tracks:
@@ -85,15 +126,10 @@ def tracks_from_frame(frame: "pd.DataFrame | xr.Dataset", *, on_problem: OnProbl
     """
     import xarray as xr
 
-    if isinstance(frame, xr.Dataset):
-        frame = track_frame(frame, table.VOCABULARY)
     log = Log()
-    tracks = None
-    document = frame_document(frame, table.VOCABULARY)
-    try:
-        tracks = assemble(table.read(document, None, log), log)
-    except UnreadableError as error:
-        log.lost(document.source, error.line, error.cause)
-    log.deliver(on_problem, tracks is not None, "track")
-    assert tracks is not None
-    return tracks
+    if isinstance(frame, xr.Dataset):
+        frame = track_frame("frame", frame, log)
+    document = Document("frame", as_csv(frame), named=True)
+    return _gathered(
+        list(read_one(document, lambda one: table.read(one, None, None, log), log)), log, on_problem
+    )

@@ -19,7 +19,7 @@ STORM_GAP = 45 * DAY
 #: A stronger wind (kt) is a code or a slip.
 STRONGEST_KT = 250.0
 #: A faster move (kt) is a slip in a position.
-_FASTEST_KT = 100.0
+FASTEST_KT = 100.0
 _NO_NAMES = frozenset(("UNNAMED", "NOT_NAMED", "NONAME", "(NAMELESS)", "NAMELESS", "NO-NAME", "INVEST"))
 
 Fix: TypeAlias = tuple[float, float, float, float]
@@ -42,6 +42,18 @@ def season_of(seconds: float, number: int = 99, southern: bool = False) -> int:
     """Give the year in which a storm is counted, from its first fix and its number in the season."""
     first = np.datetime64(int(seconds), "s").item()
     return first.year + (first.month >= 7 if southern else first.month == 12 and number <= 2)
+
+
+def run_label(storm: str, member: str, issued: float) -> str:
+    """Name one track of a forecast, like ``WP312031/AP01/2031081012``. A blank or 0 is left out."""
+    start = np.datetime64(int(issued), "s").item().strftime("%Y%m%d%H%M").removesuffix("00") if issued else ""
+    return "/".join(filter(None, (storm, member, start)))
+
+
+def miles_apart(lat: Floats, lon: Floats, to_lat: Floats, to_lon: Floats) -> Floats:
+    """Give the distance (nmi) between fixes, on a flat map."""
+    east = east_of(to_lon - lon) * np.cos(np.radians(to_lat))
+    return np.asarray(60 * np.hypot(to_lat - lat, east))
 
 
 def split_at_gaps(fixes: Floats) -> list[Floats]:
@@ -147,6 +159,9 @@ def assemble(storms: Sequence[Storm], log: Log, seen: Seen | None = None) -> Tra
 
     sound = (np.abs(fixes[LAT]) <= 90) & (np.abs(fixes[LON]) <= 360)
     report(~sound, "latitude {lat:g}, longitude {lon:g} is not a position in degrees; row left out")
+    is_blank = (fixes[LAT] == 0) & (fixes[LON] == 0)
+    report(is_blank, "0°N 0°E stands for no position; row left out")
+    sound &= ~is_blank
     wind = fixes[WIND]
     report(
         (wind > STRONGEST_KT) & (wind != 999) & (wind != 9999),
@@ -181,9 +196,8 @@ def assemble(storms: Sequence[Storm], log: Log, seen: Seen | None = None) -> Tra
 
     step = np.where(np.diff(owner, prepend=-1) == 0, np.diff(fixes[TIME], prepend=0), np.nan)
     report(step > STORM_GAP, "comes over 45 days after the fix before it; the track is broken there")
-    east = east_of(np.diff(fixes[LON], prepend=0))
-    miles = 60 * np.hypot(np.diff(fixes[LAT], prepend=0), east * np.cos(np.radians(fixes[LAT])))
-    jump = miles > _FASTEST_KT * np.maximum(step / HOUR, 1)
+    miles = miles_apart(np.roll(fixes[LAT], 1), np.roll(fixes[LON], 1), fixes[LAT], fixes[LON])
+    jump = miles > FASTEST_KT * np.maximum(step / HOUR, 1)
     report(jump, "lies further from the fix before it than a storm can move; kept, but check it")
 
     present, counts = np.unique(owner, return_counts=True)

@@ -1,65 +1,55 @@
-"""Tracks in a table with headings: IBTrACS's CSV, or anybody's."""
+"""Tracks in a table with headings: IBTrACS's, Hong Kong's, Australia's, or anybody's."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
 from plumrain_kernels.arrays import Flags, Floats
+from plumrain_kernels.constants import HOUR
 from plumrain_kernels.text.atcf import LAT, LINE, LON, TIME
 
-from .._names import KNOTS_IN, LAT_UNITS, LON_UNITS, POSITION_NAMES
-from .._table import Heading, Table, Vocabulary, fill_down, find_table, has_time
-from ..problems import Log
-from ..sources import Document, UnknownFormatError
-from .storms import Storm, season_of, split_at_gaps
-
-VOCABULARY = Vocabulary(
-    {
-        "storm": (
-            *("sid", "storm", "stormid", "atcfid", "trackid", "cyclone", "typhoon", "stormnumber", "id"),
-            *("編號", "编号", "颱風編號", "台风编号", "颱風", "台风"),
-        ),
-        "name": ("name", "stormname", "typhoonname", "名稱", "名称", "颱風名稱", "台风名称"),
-        "season": ("season",),
-        **POSITION_NAMES,
-        "wind": (
-            *("usawind", "maxwind", "maximumwind", "vmax", "maxsustainedwind", "maximumsustainedwind"),
-            *("maxwindspeed", "sustainedwind", "msw", "wind", "winds", "windspeed", "wnd", "intensity"),
-            *("最大風速", "最大风速", "近中心最大風速", "風速", "风速"),
-        ),
-        "wmo_wind": ("wmowind",),
-        "interpolation": ("iflag",),
-    },
-    {*LAT_UNITS, *LON_UNITS, *KNOTS_IN},
-)
+from ..meanings import option
+from ..problems import Log, UnreadableError
+from ..sources import Document
+from ..table.accounts import accounting, note_lacking, reinterpret, unknown_format
+from ..table.columns import Table, fill_down
+from ..table.header import find_table
+from ..table.headings import TIME_NAMES
+from ..table.names import KNOTS_IN, LAT_UNITS, LON_UNITS
+from ..table.times import lacks_hour, times_of
+from .headings import HOURS_IN, VOCABULARY, is_header
+from .parting import Parting
+from .storms import Storm, run_label, season_of
 
 
-def _is_header(headings: list[Heading]) -> bool:
-    return has_time(headings) and {"lat", "lon"} <= {heading.meaning for heading in headings}
-
-
-def _wind(table: Table) -> Floats:
+def _wind(table: Table, flags: list[str]) -> Floats:
     """Prefer IBTrACS's US wind, whose 1-minute mean is what the shipped models were fitted on."""
     wind = np.full(len(table.lines), np.nan)
     columns = [column for meaning in ("wind", "wmo_wind") if (column := table.find(meaning)) is not None]
+    is_interpolated = np.zeros(wind.size, bool)
+    is_australian = any(heading.text.upper() == "DISTURBANCE_ID" for heading in table.headings)
     for column in columns:
-        wind = np.where(wind > 0, wind, table.numbers(column, KNOTS_IN))
-        heading = table.headings[column]
+        if is_australian:
+            reinterpret(table, column, "the format of the Bureau of Meteorology", unit="ms")
+        own, heading = table.numbers(column, KNOTS_IN), table.headings[column]
+        wind = np.where(wind > 0, wind, own)
+        if heading.meaning == "wind":
+            # The first flag is the US agency's: P or I marks a wind that IBTrACS made from the next fix.
+            is_interpolated = np.isin([flag[:1] for flag in flags], ("P", "I")) & (own > 0)
         if not heading.unit and not any(
             re.search(r"\d\s*[a-zA-Z]", cell) for cell in table.cells(column)[:20]
         ):
-            table.note(
-                table.header_line, f"{heading.text!r} has no unit, so knots are assumed; or name it wind_m_s"
-            )
+            advice = f"or name it wind_m_s, or give {option(heading.text, ':m/s')}"
+            table.note(table.header_line, f"{heading.text!r} has no unit, so knots are assumed; {advice}")
     if not columns:
         table.note(table.header_line, "no column is named like wind_kt, so the wind is missing")
-    return wind
+    return np.where(is_interpolated, np.nan, wind)
 
 
-def _reported(table: Table) -> Flags:
+def _reported(flags: list[str]) -> Flags:
     """Tell agencies' fixes from the rows that IBTrACS interpolates between them, which see the future."""
-    flags = table.labels("interpolation") or [""] * len(table.lines)
-    return np.array([set(flag.upper()) - {"_"} != {"P"} for flag in flags])
+    return np.array([set(flag) - {"_"} != {"P"} for flag in flags])
 
 
 def _storm_labels(table: Table) -> list[str] | None:
@@ -70,38 +60,74 @@ def _storm_labels(table: Table) -> list[str] | None:
     return labels or table.labels("name")
 
 
-def read(document: Document, encoding: str | None, log: Log) -> list[Storm]:
-    """Read the storms. Without a column that names them, the file is one storm, named after it."""
-    table = find_table(document, encoding, VOCABULARY, _is_header, log)
-    if table is None:
-        raise UnknownFormatError(
-            "is not ATCF, CMA, JMA, HURDAT2 or IBTrACS, nor a table with the headings time, lat and lon"
-        )
-    table.load()
-    time = table.times(None)
+def _times(table: Table, offset: float | None) -> tuple[Floats, Floats]:
+    """Give each row's time and its forecast's start, or 0 for none. A lead counts from the start."""
+    time = times_of(table, offset)
+    for heading in table.headings:
+        if offset is None and heading.meaning in TIME_NAMES and not heading.text.isascii():
+            if np.array_equal(time, times_of(table, HOUR), equal_nan=True):  # the zone is stated
+                break
+            cause = f"{heading.text!r} states no zone, and is taken as UTC"
+            table.note(table.header_line, f"{cause}; for local time give --utc-offset")
+            break
+    lead = HOUR * np.nan_to_num(table.optional("lead", HOURS_IN))
+    if not lead.any():
+        return time, np.zeros(time.size)
+    # The time is the start if it stands still as the lead grows, and otherwise the time of the fix.
+    grows = np.diff(lead) != 0
+    if (np.diff(time)[grows] == 0).sum() > (np.diff(time - lead)[grows] == 0).sum():
+        return time + lead, time
+    is_forecast = 2 * (np.diff(time - lead)[grows] == 0).sum() >= grows.sum()
+    return time, time - lead if is_forecast else np.zeros(time.size)
+
+
+def _storms(table: Table, stem: str, offset: float | None) -> list[Storm]:
+    time, start = _times(table, offset)
+    blank = [""] * time.size
+    flags = [flag.upper() for flag in table.labels("interpolation") or blank]
     lat = table.optional("lat", LAT_UNITS)
     lon = table.optional("lon", LON_UNITS)
-    # The last column keeps each fix's row, to find its name and season after sorting.
-    fixes = np.column_stack([table.lines, time, lat, lon, _wind(table), np.arange(time.size)])
+    fixes = np.column_stack([table.lines, time, lat, lon, _wind(table, flags)])
     placed = ~np.isnan(fixes[:, LAT] + fixes[:, LON])
     for line in fixes[~placed & ~np.isnan(time), LINE]:
         table.note(int(line), "has no position; row left out")
+    lacking = {"wind": table.meanings.isdisjoint({"wind", "wmo_wind"}), "hour": lacks_hour(table, time)}
+    note_lacking(table, [name for name, is_lacking in lacking.items() if is_lacking], ())
 
-    labels = fill_down(_storm_labels(table) or [""] * time.size)
-    names = table.labels("name")
-    seasons = table.labels("season")
-    rows_of: dict[str, list[int]] = {}
-    for row in np.flatnonzero(placed & ~np.isnan(time) & _reported(table)).tolist():
-        rows_of.setdefault(labels[row], []).append(row)
+    stated = _storm_labels(table)
+    labels = fill_down(stated or blank)
+    members = fill_down(table.labels("member") or blank)
+    names = table.labels("name") or blank
+    seasons = table.labels("season") or blank
+    rows_of: dict[tuple[str, str, float], list[int]] = {}
+    for row in np.flatnonzero(placed & ~np.isnan(time) & _reported(flags)).tolist():
+        rows_of.setdefault((labels[row], members[row], start[row]), []).append(row)
+    has_members, has_starts = (len({key[part] for key in rows_of}) > 1 for part in (1, 2))
+
+    parting = Parting(table, fixes, stated is not None)
     storms = []
-    for rows in rows_of.values():
-        parts = split_at_gaps(fixes[rows])
+    for (label, member, issued), rows in rows_of.items():
+        parts = parting.storms(np.array(rows))
+        so_far: Counter[int] = Counter()
         for part in parts:
-            first = int(part[0, -1])
-            stated = seasons[first] if seasons else ""
-            season = int(stated) if re.fullmatch(r"[12][0-9]{3}", stated) else season_of(part[0, TIME])
-            identifier = (labels[first] or document.stem) + (f"-{season}" if len(parts) > 1 else "")
-            storms.append(
-                Storm(identifier, names[first] if names else "", season, document.source, part[:, :-1])
-            )
+            first = part[0]
+            is_stated = re.fullmatch(r"[12][0-9]{3}", seasons[first])
+            season = int(seasons[first]) if is_stated else season_of(fixes[first, TIME])
+            so_far[season] += 1
+            suffix = f"-{season}" * (len(parts) > 1) + f"-{so_far[season]}" * (so_far[season] > 1)
+            identifier = run_label((label or stem) + suffix, member * has_members, issued * has_starts)
+            storms.append(Storm(identifier, names[first], season, table.source, fixes[part]))
+    return storms
+
+
+def read(document: Document, encoding: str | None, offset: float | None, log: Log) -> list[Storm]:
+    """Read the storms, whose clock is `offset` (s) ahead of UTC. Unnamed ones are named after the file."""
+    table = find_table(document, encoding, VOCABULARY, is_header, log)
+    if table is None:
+        cause = "is not ATCF, CMA, JMA, HURDAT2 or IBTrACS, nor a table with the headings time, lat and lon"
+        raise unknown_format(document, encoding, VOCABULARY, cause, log)
+    with accounting(table):
+        table.load()
+        if not (storms := _storms(table, document.stem, offset)):
+            raise UnreadableError("has no row with both a time and a position")
     return storms

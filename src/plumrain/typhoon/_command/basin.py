@@ -22,7 +22,7 @@ from ...cli.options import (
     years_of,
 )
 from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, progress, running, say
-from .shared import Storm, TrackFiles, read
+from .shared import Storm, TrackFiles, UtcOffset, read
 
 
 def fit_rain(
@@ -48,6 +48,7 @@ def fit_rain(
     faults_out: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="List the faulty gauge values.")
     ] = None,
+    track_utc_offset: UtcOffset = None,
     encoding: Encoding = None,
     meaning: Meaning = None,
     as_json: Json = False,
@@ -69,7 +70,7 @@ def fit_rain(
         from ...cli import output
         from . import reports
 
-        storms = read(tracks, encoding, run).select(years=seasons)
+        storms = read(tracks, encoding, run, track_utc_offset).select(years=seasons)
         with progress("Reading gauges and fitting"):
             depths = io.read_gauges(
                 gauges, utc_offset_h=utc_offset, encoding=encoding, on_problem=run.on_problem
@@ -98,6 +99,7 @@ def rain(
     ] = "shihmen",
     years: Years = None,
     storm: Storm = None,
+    utc_offset: UtcOffset = None,
     encoding: Encoding = None,
     meaning: Meaning = None,
     resume: Resume = False,
@@ -127,6 +129,7 @@ def rain(
             "storm": storm,
             "years": seasons,
             "encoding": encoding,
+            "utc_offset_h": utc_offset,
         }
         with archives.processed(
             "typhoon-rain", tracks, Bulk(out, resume, workers, scheduler), run, **options

@@ -7,7 +7,7 @@ import typer
 
 from ...cli.options import Encoding, Json, Meaning, Out, Plot, number, numbers_of
 from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, running, say
-from .shared import FORMATS, Archive, Model, Storm, read, track_model
+from .shared import FORMATS, Archive, Model, Storm, UtcOffset, read, track_model
 
 
 def _check_state_options(
@@ -65,6 +65,7 @@ def forecast(
     members_out: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write each member's hourly rain.")
     ] = None,
+    utc_offset: UtcOffset = None,
     encoding: Encoding = None,
     meaning: Meaning = None,
     as_json: Json = False,
@@ -99,7 +100,7 @@ def forecast(
         from ...cli import output
         from . import reports
 
-        tracks = read(track, encoding, run) if track else None
+        tracks = read(track, encoding, run, utc_offset) if track else None
         state = (
             typhoon.storm_state(**state_options) if tracks is None else typhoon.state_at(tracks, at, storm)
         )

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from .._track_model import TrackModel
 
 
-FORMATS = "ATCF, CMA, JMA, HURDAT2, IBTrACS or plain CSV; files, folders, .gz or .zip."
+FORMATS = "ATCF, CMA, JMA, HURDAT2, IBTrACS, STORM or a table; files, folders, .gz or .zip."
 TrackFiles = Annotated[list[Path], typer.Argument(metavar="TRACKS", help=FORMATS, show_default=False)]
 Model = Annotated[
     str, typer.Option(metavar="M", help="wnp, published, persistence, analogues or a model file.")
@@ -22,14 +22,17 @@ Archive = Annotated[
     typer.Option(metavar="TRACKS...", help="Where analogues are sought. By default, in the input."),
 ]
 Storm = Annotated[str | None, typer.Option(metavar="ID", help="Use this storm alone, by identifier or name.")]
+UtcOffset = Annotated[
+    float | None, typer.Option(metavar="H", help="Hours that a track table's clock is ahead of UTC.")
+]
 
 
-def read(paths: list[Path], encoding: str | None, run: Run) -> "Tracks":
+def read(paths: list[Path], encoding: str | None, run: Run, utc_offset: float | None = None) -> "Tracks":
     """Read tracks, reporting their problems."""
     from ...io import read_tracks
 
     with progress("Reading tracks"):
-        return read_tracks(paths, encoding=encoding, on_problem=run.on_problem)
+        return read_tracks(paths, encoding=encoding, on_problem=run.on_problem, utc_offset_h=utc_offset)
 
 
 def track_model(

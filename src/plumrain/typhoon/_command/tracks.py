@@ -21,7 +21,7 @@ from ...cli.options import (
     years_of,
 )
 from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, Run, count_statuses, progress, running, say
-from .shared import Archive, Model, Storm, TrackFiles, read, track_model
+from .shared import Archive, Model, Storm, TrackFiles, UtcOffset, read, track_model
 
 
 def fit(
@@ -35,6 +35,7 @@ def fit(
     min_pcr: Annotated[
         float | None, number("Stop at this per cent reduction. By default, by cross-validation.")
     ] = None,
+    utc_offset: UtcOffset = None,
     encoding: Encoding = None,
     meaning: Meaning = None,
     as_json: Json = False,
@@ -49,7 +50,7 @@ def fit(
         from ... import typhoon
         from ...cli import output
 
-        archive = read(tracks, encoding, run)
+        archive = read(tracks, encoding, run, utc_offset)
         with progress("Fitting") as advance:
             model = typhoon.fit(
                 archive, years=seasons, box=edges, degree=degree, min_pcr=min_pcr, progress=advance
@@ -80,6 +81,7 @@ def hindcast(
     years: Years = None,
     storm: Storm = None,
     archive: Archive = None,
+    utc_offset: UtcOffset = None,
     encoding: Encoding = None,
     meaning: Meaning = None,
     resume: Resume = False,
@@ -102,9 +104,19 @@ def hindcast(
 
         searched = model.lower() == "analogues" and not archive
         chosen = track_model(
-            model, archive, read(tracks, encoding, Run(quiet=True)) if searched else None, encoding, run
+            model,
+            archive,
+            read(tracks, encoding, Run(quiet=True), utc_offset) if searched else None,
+            encoding,
+            run,
         )
-        options: dict[str, Any] = {"model": chosen, "storm": storm, "years": seasons, "encoding": encoding}
+        options: dict[str, Any] = {
+            "model": chosen,
+            "storm": storm,
+            "years": seasons,
+            "encoding": encoding,
+            "utc_offset_h": utc_offset,
+        }
         with archives.processed(
             "typhoon-hindcast", tracks, Bulk(out, resume, workers, scheduler), run, **options
         ) as results:

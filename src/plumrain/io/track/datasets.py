@@ -1,32 +1,26 @@
-"""Tables in memory. They are read as their CSV would be, so that they meet the same checks as a file."""
+"""Tracks in a Dataset or in netCDF, such as IBTrACS's. They are flattened to a table."""
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ...errors import InputError
-from .._table import Vocabulary, has_time
-from ..sources import Document
+from ..problems import Fate, Log
+from .headings import VOCABULARY
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
 
-def frame_document(frame: "pd.DataFrame", vocabulary: Vocabulary) -> Document:
-    """Write a DataFrame as CSV, with its index if that is named or holds the only times."""
-    headings = [vocabulary.heading(str(name)) for name in frame.columns]
-    if frame.index.dtype.kind == "M" and frame.index.name is None and not has_time(headings):
-        frame = frame.rename_axis("time")
-    return Document("frame", frame.to_csv(index=any(frame.index.names)).encode(), named=True)
-
-
-def track_frame(dataset: "xr.Dataset", vocabulary: Vocabulary) -> "pd.DataFrame":
+def track_frame(source: str, dataset: "xr.Dataset", log: Log) -> "pd.DataFrame":
     """Flatten a Dataset of tracks to a row for each fix, with the wind's unit in its heading."""
     import pandas as pd
 
-    headings = {name: vocabulary.heading(str(name)) for name in dataset.variables}
+    headings = {name: VOCABULARY.heading(str(name), log.words) for name in dataset.variables}
     # A storm dimension with no labels is labelled by its positions.
     for dim in dataset.dims:
-        if (heading := vocabulary.heading(str(dim))).meaning == "storm":
+        if (heading := VOCABULARY.heading(str(dim), log.words)).meaning in ("storm", "member"):
             headings[dim] = heading
 
     def dims_of(*meanings: str) -> set[object]:
@@ -37,8 +31,8 @@ def track_frame(dataset: "xr.Dataset", vocabulary: Vocabulary) -> "pd.DataFrame"
         raise InputError("the Dataset has no latitude; tracks need time, lat, lon and wind_kt")
     lat = dataset[lat_name]
     # Along any other dimension, separate tracks would be run together into one.
-    storm_dims = dims_of("storm", "name")
-    time_dims = dims_of("stamp", "date", "time", "year", "month", "day", "hour")
+    storm_dims = dims_of("storm", "name", "member")
+    time_dims = dims_of("stamp", "date", "time", "year", "month", "day", "hour", "lead")
     other_dims = set(lat.dims) - storm_dims
     if lat.ndim > 1 and not (len(other_dims) <= 1 and other_dims <= time_dims):
         raise InputError(
@@ -46,19 +40,24 @@ def track_frame(dataset: "xr.Dataset", vocabulary: Vocabulary) -> "pd.DataFrame"
             "dimension or variable named storm. Select one track, or rename the dimension"
         )
 
+    # Shorter storms are padded with NaN to the length of the longest.
+    is_fix = lat.notnull().values
     columns = {}
     for name, heading in headings.items():
         variable = dataset[name].variable
-        if not heading.meaning or not set(variable.dims) <= set(lat.dims):
+        if not heading.is_used or not set(variable.dims) <= set(lat.dims):
+            why = "not needed" if heading.meaning else "its name is not known"
+            log.described(Fate(source, str(name), "", str(variable.attrs.get("units", "")), why))
             continue
-        values = variable.set_dims(dict(lat.sizes)).values.ravel()
+        values = variable.set_dims(dict(lat.sizes)).values[is_fix].ravel()
         if values.dtype.kind == "M":  # times that were stored as fractions of a day are microseconds off
             values = pd.DatetimeIndex(values).round("s").to_numpy()
         elif values.dtype.kind == "S":
-            values = values.astype(str)
+            values = np.char.decode(values, errors="replace")
+        elif values.dtype.kind == "m":
+            values = values / np.timedelta64(1, "h")
         unit = variable.attrs.get("units") if heading.meaning in ("wind", "wmo_wind") else None
         if unit and heading.unit:  # the attribute outranks a unit in the name
             name = "wmo_wind" if heading.meaning == "wmo_wind" else "wind"
         columns[f"{name} ({unit})" if unit else str(name)] = values
-    # Shorter storms are padded with NaN to the length of the longest.
-    return pd.DataFrame(columns)[lat.notnull().values.ravel()]
+    return pd.DataFrame(columns)

@@ -1,0 +1,1 @@
+"""Rain gauges, in long or wide tables."""
