@@ -36,7 +36,7 @@ def published_with_errors(years=(1975, 2004)):
 def main():
     chen = "Equations: Yulei Chen, A Study on Quantitative Precipitation Forecasting for Tahan Watershed"
     ship(published_with_errors(), "published", f"{chen}. Errors: {JTWC}")
-    ship(typhoon.fit(data.jtwc(), years=(1959, 2004)), "wnp", JTWC)
+    ship(typhoon.fit(data.jtwc(), years=(1959, 2024)), "wnp", JTWC)
     basin = typhoon.fit_rain(data.jtwc(), data.shihmen_gauges(), data.SHIHMEN_CENTRE)
     ship(basin, "shihmen", f"{JTWC}; gauges from the open data of Taiwan's Central Weather Administration")
     soundings, reports = data.sars()

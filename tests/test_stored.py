@@ -8,14 +8,16 @@ import pytest
 import xarray as xr
 
 from benches.suites.synthetic import (
+    b_deck,
     column_grid,
     igra_text,
     low_pressure_grid,
+    storm_frame,
     storm_profile,
     with_units,
     zonal_case,
 )
-from plumrain import InputError, bulk, hail, io, typhoon, zonal
+from plumrain import InputError, PlumrainWarning, bulk, hail, io, typhoon, zonal
 from plumrain.bulk import workers as _workers
 from plumrain.screening import ScreeningRegression
 
@@ -71,6 +73,26 @@ def test_a_version_1_checkpoint_resumes(run, monkeypatch):
     rows = run("hail s.txt --out h.csv --resume --json", model=STORED / "hail.json").json
     assert [row["time"][:13] for row in rows[-2:]] == ["2001-01-03T00", "2001-01-03T12"]
     assert (len(rows), rows[-1]["calibrated_diameter_mm"]) == (6, 31.791)
+
+
+@pytest.mark.parametrize(("method", "name"), [("rain", "shihmen"), ("hindcast", "wnp")])
+def test_a_version_1_checkpoint_goes_on_with_the_model_that_it_began_with(
+    method, name, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    text = b_deck(storm_frame(storms=1, fixes=8, lon=122).assign(lat=23)).replace("\n", ", 950\n")
+    Path("storm.dat").write_text(text + text.replace("WP, 01", "WP, 02"))
+    monkeypatch.setattr("plumrain.typhoon._job.PIECE_FIXES", 8)
+    shutil.copytree(STORED / f"checkpoint_typhoon_{method}", "kept")
+    monkeypatch.setattr("plumrain.typhoon._job._Storms.work", lambda *_: pytest.fail("done again"))
+    with pytest.warns(PlumrainWarning, match=f"first release's {name}"):
+        results = bulk.archive(f"typhoon-{method}", "storm.dat", checkpoint="kept", resume=True)
+    with results:
+        first = getattr(typhoon, method)(
+            "storm.dat", Path(typhoon.__file__).with_name("models") / "v1" / f"{name}.json"
+        )
+        xr.testing.assert_allclose(results.load().lat, first.lat)
+        assert method != "rain" or results.load().rain_mm.sum() == pytest.approx(first.rain_mm.sum().item())
 
 
 GRID_RUNS = {

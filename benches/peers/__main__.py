@@ -30,7 +30,7 @@ def measure(name):
     with threadpool_limits(1):
         seconds = best_seconds({"plumrain": race.ours, **race.peers})
         scaling = best_seconds({count: on_threads(count, race.large) for count in (1, 2)})
-    each = {who: 1e6 * time / race.cases for who, time in seconds.items()}
+    each = {who: 1e6 * time * (race.scales or {}).get(who, 1) / race.cases for who, time in seconds.items()}
     return {
         "case": name,
         "ours_us": each.pop("plumrain"),

@@ -9,6 +9,7 @@ from ..tables import figure
 CASES = {
     "screening": ("Screening 10 of 164 terms on 2,000 cases", None, None),
     "hindcast": ("Unzip, read and hindcast 60,755 typhoon fixes", None, None),
+    "rain_map": ("R-CLIPER's totals on 100 × 100 points", "storm", "windowed NumPy in float32"),
     "grid": ("Mixed-layer CAPE from grid arrays", "column", "SHARPlib in a C++ loop"),
     "grid_file": ("The same from a netCDF file", "column", "netCDF4 and that loop"),
     "parcel": ("Mixed parcel, LFC and CAPE", "sounding", "SHARPlib in a C++ loop"),

@@ -14,6 +14,8 @@ class Race(NamedTuple):
     peers: dict[str, Callable]
     #: A batch large enough to be worth a second thread.
     large: Callable
+    #: For a peer that is timed on a part of the job, what its time is multiplied by.
+    scales: dict[str, float] | None = None
 
 
 def best_seconds(calls, rounds=7, seconds_each=0.15):

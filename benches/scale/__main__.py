@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..tables import markdown, publish
 
-CASES = ("maps", "archive", "sweep", "calls", "commands")
+CASES = ("maps", "archive", "catalogue", "sweep", "calls", "commands")
 
 
 def main():

@@ -30,6 +30,15 @@ COLUMNS = {
         "struck": "Struck",
     },
     "typhoon rain_scores": {"model": "28 storms of 2020–24, each left out", **_RAIN},
+    "typhoon by_period": {"years": "Below WPCLPR (%)", "24": "24 h", "48": "48 h", "72": "72 h"},
+    "typhoon other_basins": {
+        "place": "Mean absolute error (mm)",
+        "fitted": "`fit-rain`",
+        "no_size": "With no size",
+        "r_cliper": "`r-cliper`",
+        "baseline": "Mean of the other storms",
+        "ratio": "`fit-rain` / that mean",
+    },
     "typhoon paper_storms": {"model": "The paper's 17 strikes of 1959–71", **_RAIN, "bias_mm": "Bias (mm)"},
     "hail sizes": {
         "predictor": "Predictor",

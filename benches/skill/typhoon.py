@@ -5,7 +5,7 @@ import functools
 import numpy as np
 import pandas as pd
 
-from plumrain import typhoon
+from plumrain import io, typhoon
 from plumrain.typhoon._fit_rain import basin_mean
 from plumrain.typhoon._guidance import fit_guidance, guidance_cases
 from plumrain.typhoon._state import seconds
@@ -16,6 +16,7 @@ from .. import data
 
 TEST_YEARS = (2005, 2024)
 RAIN_YEARS = (2020, 2024)
+FEITSUI_CENTRE = (24.93, 121.71)
 #: Chen's Table 6, with its years corrected: basin rain (mm) by date.
 PAPER_TOTALS = {
     "1959-07-15": 247.4,
@@ -39,16 +40,23 @@ PAPER_TOTALS = {
 distance_km = np.vectorize(lambda *point: distance(*point) / 1000)
 
 
+@functools.cache
+def early_wnp():
+    """Fit as the shipped model is, but on the years before those that are scored."""
+    return typhoon.fit(data.jtwc(), years=(1959, TEST_YEARS[0] - 1))
+
+
 def storm_cases(model):
     """Hindcast the test years, keeping errors only for tropical storms at both ends."""
-    result = typhoon.hindcast(data.jtwc(), model, years=TEST_YEARS)
+    result = typhoon.hindcast(data.jtwc(), early_wnp() if model == "wnp" else model, years=TEST_YEARS)
     result["error_km"] = result.error_km.where((result.start_wind_kt >= 34) & (result.obs_wind_kt >= 34))
     return result
 
 
-def against_operational():
+def against_operational(years=TEST_YEARS):
     """Mean error (km) on the cases for which the two operational models were run."""
     theirs = pd.read_csv(data.path("tracks", "operational_cliper_forecasts.csv.gz"), parse_dates=["time"])
+    theirs = theirs[theirs.time.dt.year.between(*years)]
     wnp, persistence = storm_cases("wnp"), storm_cases("persistence")
     ours = wnp.assign(persistence=persistence.error_km).to_dataframe().reset_index()
     rows = []
@@ -61,6 +69,15 @@ def against_operational():
         row["wnp"] = cases.error_km.mean()
         row["below_wpclpr_%"] = 100 * (1 - row["wnp"] / row["wpclpr"])
         rows.append(row | {"in_cone_%": 100 * (cases.error_km <= cases.cone_km).mean()})
+    return pd.DataFrame(rows)
+
+
+def by_period():
+    """How far (%) the error is below WPCLPR's in each few years."""
+    rows = []
+    for years in ((2005, 2008), (2009, 2012), (2020, 2024)):
+        below = against_operational(years).set_index("lead_h")["below_wpclpr_%"]
+        rows.append({"years": "{}–{}".format(*years), **below.rename(str)})
     return pd.DataFrame(rows)
 
 
@@ -129,11 +146,60 @@ def rain_scores():
         (name, len(totals), totals[name].corr(totals.observed), (totals[name] - totals.observed).abs().mean())
         for name in ("mean of the other storms", "published", "shihmen")
     ]
-    kernel = typhoon.fit_rain(data.jtwc(), data.shihmen_gauges(), data.SHIHMEN_CENTRE, form="kernel")
-    rows.append(("kernel form", len(totals), *(kernel.training["scores"][key] for key in ("r", "error_mm"))))
+    for form, name in (("harmonic", "shihmen, with no size"), ("kernel", "kernel form")):
+        other = typhoon.fit_rain(data.jtwc(), data.shihmen_gauges(), data.SHIHMEN_CENTRE, form=form)
+        rows.append((name, len(totals), *(other.training["scores"][key] for key in ("r", "error_mm"))))
     table = pd.DataFrame(rows, columns=["model", "storms", "r", "error_mm"])
     table.loc[0, "r"] = np.nan  # leaving one out makes it -1 by construction
     return table
+
+
+def other_basins():
+    """Give the error (mm) of storm totals at each place, each storm left out, and R-CLIPER's with no fit."""
+    tracks = data.jtwc().select(years=RAIN_YEARS)
+    places = {"Shihmen": (data.shihmen_gauges(), data.SHIHMEN_CENTRE)}
+    places["Feitsui"] = (
+        io.read_gauges(data.path("rain", "feitsui"), utc_offset_h=8, on_problem=data.ignore),
+        FEITSUI_CENTRE,
+    )
+    for path in sorted(data.path("rain", "cwa_stations").glob("*.gz")):
+        places[path.name[:6]] = (
+            io.read_gauges(path, utc_offset_h=8),
+            tuple(pd.read_csv(path, nrows=1).loc[0, ["Lat", "Lon"]]),
+        )
+    rows = []
+    for place, (gauges, centre) in places.items():
+        scores = typhoon.fit_rain(tracks, gauges, centre).training["scores"]
+        plain = typhoon.rain(tracks, typhoon.RCliper(*centre))
+        observed = basin_mean(typhoon.screen_gauges(gauges)[0]).reindex(seconds(plain.time.values)).to_numpy()
+        errors = (
+            pd.Series(plain.rain_mm.values - observed).dropna().groupby(plain.storm.to_series().get).sum()
+        )
+        fitted = (scores[key] for key in ("error_mm", "error_without_size_mm", "baseline_error_mm"))
+        rows.append((place, *fitted, errors.abs().mean()))
+    table = pd.DataFrame(rows, columns=["place", "fitted", "no_size", "baseline", "r_cliper"]).set_index(
+        "place"
+    )
+    table["ratio"] = table.fitted / table.baseline
+    stations = table[2:]
+    summary = {
+        "CWA's 14 stations, the median": stations.median(),
+        "The worst of those": stations.loc[stations.ratio.idxmax()],
+    }
+    return pd.concat([table[:2], pd.DataFrame(summary).T]).rename_axis("place").reset_index()
+
+
+def along_known_tracks(members=500):
+    """Give the share of observed totals above the 90th percentile on known tracks, each storm left out."""
+    above = []
+    for (storm, model), observed in zip(without_each_storm().items(), storm_totals().observed, strict=True):
+        track = data.jtwc().select(storm)
+        start = typhoon.rain(track, model).time.values[0] - np.timedelta64(1, "h")
+        result = typhoon.forecast_along(
+            track, model, at=max(start, track.time[0]), error_km=0, members=members
+        )
+        above.append(observed > result.total_percentile_mm.sel(percentile=90).item())
+    return pd.DataFrame({"storms": [len(above)], "above_90_%": [100 * np.mean(above)]})
 
 
 def paper_storms():
@@ -160,7 +226,9 @@ def strikes(members=500):
         near = typhoon.rain(track, "published")
         hits = near.time.values[near.distance_km.values <= 111.12]
         for time in track.time[(track.wind_kt >= 34) & (seconds(track.time) % 86400 == 0)]:
-            result = typhoon.forecast(typhoon.state_at(track, time), "wnp", "published", members=members)
+            result = typhoon.forecast(
+                typhoon.state_at(track, time), early_wnp(), "published", members=members
+            )
             ahead = (hits - time) / np.timedelta64(1, "h")
             blocks.append((result.strike_probability.item(), ((ahead >= 0) & (ahead <= 120)).any()))
     cases = pd.DataFrame(blocks, columns=["forecast", "struck"]).dropna()
@@ -187,7 +255,7 @@ def rain_forecasts(members=500):
             np.abs(closest - track.time - np.timedelta64(48, "h")) <= np.timedelta64(24, "h")
         ]:
             state = typhoon.state_at(track, time)
-            result = typhoon.forecast(state, "wnp", model, members=members)
+            result = typhoon.forecast(state, early_wnp(), model, members=members)
             hours = near.time.values[
                 (near.time.values > time) & (near.time.values <= time + np.timedelta64(120, "h"))
             ]
@@ -232,9 +300,12 @@ def guidance_scores():
 
 TABLES = (
     against_operational,
+    by_period,
     against_baselines,
     wind_scores,
     rain_scores,
+    other_basins,
+    along_known_tracks,
     paper_storms,
     strikes,
     rain_forecasts,

@@ -66,6 +66,15 @@ class Typhoon:
     def time_rain(self):
         typhoon.rain(self.tracks)
 
+    def time_rain_anywhere(self):
+        typhoon.rain(self.tracks, typhoon.RCliper(23, 126))
+
+    def time_along_a_forecast(self):
+        typhoon.forecast_along(storm_frame(storms=1, lon=126).assign(rmw_km=40.0))
+
+    def time_map(self):
+        typhoon.rain_map(self.tracks, np.linspace(18, 28, 100), np.linspace(120, 130, 100))
+
     def time_ensemble(self):
         typhoon.forecast(self.state, members=10_000)
 

@@ -1,7 +1,7 @@
 """Cut and garble input to every parser: the outcome is a result or an `InputError`, never a crash or a hang.
 
 The rounds run in a child with Numba's bounds checks on, so a compiled parser that strays fails too.
-``python -m tests.io.test_garbling ROUNDS SEED`` searches for longer.
+``python -m tests.io.test_garbling ROUNDS SEED [READER...]`` searches for longer.
 """
 
 import contextlib
@@ -24,6 +24,7 @@ from benches.suites import synthetic
 from plumrain import InputError, PlumrainWarning, hail, io, typhoon, zonal
 from tests.io import test_forcing, test_sounding_formats, test_tables, test_track_formats
 from tests.tables import samples as layouts
+from tests.typhoon import test_forecast_files as forecasts
 
 ROOT = Path(__file__).parents[2]
 ODD = [
@@ -101,6 +102,7 @@ def readers():
     tracks += [
         *test_tables.SAME_TRACK.values(),
         *(layouts.A_DECK, layouts.HONG_KONG, layouts.AUSTRALIAN, layouts.STORM),
+        *(forecasts.B_DECK, forecasts.VITALS, forecasts.cwa_bulletin()),
         zipped(formats.B_DECK),
         gzip.compress(formats.CMA.encode(), mtime=0),
     ]
@@ -135,14 +137,14 @@ def readers():
     }
 
 
-def search(rounds, seed):
+def search(rounds, seed, names=()):
     warnings.simplefilter("ignore", PlumrainWarning)
     warnings.simplefilter("error", RuntimeWarning)
     random, read = np.random.default_rng(seed), Counter()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "garbled")
         for name, (use, samples) in readers().items():
-            for sample in samples:
+            for sample in samples if name in names or not names else ():
                 for _ in range(rounds):
                     path.write_bytes(
                         data := garbled(sample.encode() if isinstance(sample, str) else sample, random)
@@ -173,4 +175,4 @@ def test_no_parser_crashes_or_hangs():
 
 
 if __name__ == "__main__":
-    search(*map(int, sys.argv[1:]))
+    search(*map(int, sys.argv[1:3]), sys.argv[3:])

@@ -143,6 +143,8 @@ def test_synthetic_years_count_on_from_file_to_file(read):
     )
     assert tracks.time[1] == np.datetime64("2001-08-01T03")
     assert "no days" in problem.cause
+    damaged, (problem, _) = read(samples.STORM + "1.0, 9.0, 0.0, 1.0, 5.0, 46, 2, 990, 20, 90, 0, 1, 0, 7\n")
+    assert (problem.line, damaged.to_frame()["wind_kt"].tolist()) == (5, pytest.approx(tracks.wind_kt))
 
 
 @pytest.mark.parametrize(

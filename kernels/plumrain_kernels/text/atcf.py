@@ -14,6 +14,7 @@ import numpy as np
 
 from .._runtime.jit import allocating_kernel, kernel
 from ..arrays import Bytes, Floats, Integers
+from ..constants import NAUTICAL_MILE
 from .calendar import epoch_seconds
 from .characters import (
     CAPITAL_A,
@@ -31,10 +32,10 @@ from .characters import (
 )
 
 #: Columns of the result: the line, counted from 1; time (s since 1970); position (degrees north and east);
-#: wind (kt); the storm, as `STORMS_IN_BASIN` × its basin's two bytes + its number; the span of the text
-#: that holds its name; and the fault.
-_COLUMNS = 9
-LINE, TIME, LAT, LON, WIND, STORM, NAME_START, NAME_END, FAULT = range(_COLUMNS)
+#: wind (kt); central pressure (hPa); the radius of maximum wind and the mean one of 34 kt (km); the storm, as
+#: `STORMS_IN_BASIN` × its basin's two bytes + its number; the span of the text with its name; and the fault.
+_COLUMNS = 12
+LINE, TIME, LAT, LON, WIND, PRESSURE, RMW, R34, STORM, NAME_START, NAME_END, FAULT = range(_COLUMNS)
 STORMS_IN_BASIN = 100
 
 #: Fields of a line, counted from 0.
@@ -46,6 +47,11 @@ TECHNIQUE_FIELD = 4
 LAT_FIELD = 6
 LON_FIELD = 7
 WIND_FIELD = 8
+PRESSURE_FIELD = 9
+THRESHOLD_FIELD = 11
+#: The first of four quadrants.
+RADIUS_FIELD = 13
+RMW_FIELD = 19
 _NAME_FIELD = 27
 #: A row's fault is its bad field, or one of these.
 NO_FAULT = -1
@@ -162,6 +168,32 @@ def _read_row(text: Bytes, starts: Integers, ends: Integers, field_count: int, r
     return NO_FAULT
 
 
+@kernel
+def _read_size(text: Bytes, starts: Integers, ends: Integers, field_count: int, row: Floats) -> None:
+    """Fill in the pressure and the radii. One that is absent, zero or no number is NaN, which is no fault."""
+    row[PRESSURE] = math.nan
+    row[RMW] = math.nan
+    row[R34] = math.nan
+    threshold = 0.0
+    radius_sum = 0.0
+    quadrants = 0
+    for field in range(PRESSURE_FIELD, min(field_count, RMW_FIELD + 1)):
+        value, _ = _decimal(text, starts[field], ends[field])
+        if not value > 0:
+            continue
+        if field == PRESSURE_FIELD:
+            row[PRESSURE] = value
+        elif field == THRESHOLD_FIELD:
+            threshold = value
+        elif field == RMW_FIELD:
+            row[RMW] = value * NAUTICAL_MILE / 1000
+        elif RADIUS_FIELD <= field < RADIUS_FIELD + 4:
+            radius_sum += value
+            quadrants += 1
+    if quadrants and 34 <= threshold <= 35:  # older files give the radius of 35 kt
+        row[R34] = radius_sum / quadrants * NAUTICAL_MILE / 1000
+
+
 @allocating_kernel
 def parse_b_deck(text: Bytes) -> tuple[Floats, bool]:
     """Parse a b-deck.
@@ -194,7 +226,7 @@ def parse_b_deck(text: Bytes) -> tuple[Floats, bool]:
             start = position
             while position < text.size and text[position] != COMMA and text[position] != NEWLINE:
                 position += 1
-            if field_count <= WIND_FIELD or field_count == _NAME_FIELD:
+            if field_count <= RMW_FIELD or field_count == _NAME_FIELD:
                 end = position
                 while start < end and (text[start] <= SPACE or text[start] == QUOTE):
                     start += 1
@@ -215,6 +247,7 @@ def parse_b_deck(text: Bytes) -> tuple[Floats, bool]:
         row = rows[row_count]
         row[FAULT] = _read_row(text, starts, ends, min(field_count, WIND_FIELD + 1), row)
         row[LINE] = line
+        _read_size(text, starts, ends, field_count, row)
         if row[FAULT] != NO_FAULT:
             tidy = False
         else:

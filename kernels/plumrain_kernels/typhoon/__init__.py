@@ -36,6 +36,7 @@ from .climatology import RainTable, climatology_rain
 from .layout import DAY_OF_YEAR, LAT, LON, NORTH, NORTH_12H, WEST, WEST_12H, WIND, TrackStatus
 from .motion import track_at
 from .published import published_rain, published_storm
+from .rcliper import rcliper_rain
 from .track import Cliper, cliper_one, cliper_workspace
 
 __all__ = [
@@ -56,5 +57,6 @@ __all__ = [
     "closest_approach",
     "published_rain",
     "published_storm",
+    "rcliper_rain",
     "track_at",
 ]

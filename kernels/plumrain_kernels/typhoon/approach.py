@@ -4,6 +4,7 @@ import math
 
 from .._runtime.jit import kernel
 from ..arrays import Floats
+from ..constants import DEGREE
 from ..sphere import displacement, distance, east_of
 from .motion import LONGEST_GAP
 
@@ -58,6 +59,9 @@ def closest_approach(
         fraction = 0.0
         if length_squared > 0:
             fraction = min(max(-(x * dlon * cos_lat + y * dy) / length_squared, 0.0), 1.0)
+        # No distance is less than that in latitude, which rules out most legs with no trigonometry.
+        if abs(y + fraction * dy) * DEGREE > 1.01 * least_distance:
+            continue
         leg_distance = distance(
             lat[start] + fraction * dy, lon[start] + fraction * dlon, centre_lat, centre_lon
         )
@@ -67,6 +71,15 @@ def closest_approach(
     if least_distance < math.inf:
         return least_distance, closest_time
     return math.nan, math.nan
+
+
+@kernel
+def leg_at(time: Floats, when: float) -> int:
+    """Give the last fix at or before a time, or else the first."""
+    leg = 0
+    while leg + 1 < time.size and time[leg + 1] <= when:
+        leg += 1
+    return leg
 
 
 @kernel

@@ -165,6 +165,7 @@ def archive(
     paths = listed(inputs)
     job = job_for(method, paths, options)
     kept = Checkpoint(checkpoint, resume)
+    job = job.as_in_version_1() if kept.resumes_version_1 else job
     kept.begin(job.parameters() | {"method": method}, spool=True)
     cutting, relay = _Metered(paths) if progress else Log(), Log()
     groups: list[range] = []

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._core.additions import unset_additions
+
 
 def _pieces(value: Any) -> Iterator[Any]:
     if isinstance(value, bytes):
@@ -31,7 +33,9 @@ def _pieces(value: Any) -> Iterator[Any]:
         cached = {
             name for name in vars(value) if isinstance(getattr(kind, name, None), functools.cached_property)
         }
-        yield from _pieces({name: own for name, own in vars(value).items() if name not in cached})
+        yield from _pieces(
+            {name: own for name, own in vars(value).items() if name not in cached | unset_additions(value)}
+        )
     else:
         yield repr(value.item() if isinstance(value, np.generic) else value).encode() + b";"
 

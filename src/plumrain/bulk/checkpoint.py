@@ -64,6 +64,12 @@ class Checkpoint:
         self.close(succeeded=error is None)
 
     @property
+    def resumes_version_1(self) -> bool:
+        """Whether the run to go on with is of format version 1."""
+        manifests = self._wanted.glob("????????????????.json") if self._wanted and self._resume else ()
+        return any(re.search(rb'"format_version": *1\b', path.read_bytes()) for path in manifests)
+
+    @property
     def keyed(self) -> bool:
         """Whether a later run could use the pieces, so that they need keys."""
         return self._wanted is not None

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 import xarray as xr
 
+from .._core.additions import unset_additions
 from .._core.inventory import pinned
 from .._methods import declared
 from ..errors import InputError
@@ -21,8 +22,6 @@ from .workers import Piece
 
 #: Yields each piece's table of a name.
 Tables: TypeAlias = Callable[[str], Iterator[xr.Dataset]]
-#: Marks an option that checkpoints of format version 1 lack, so that it is recorded only when it is set.
-ONLY_IF_GIVEN = {"only_if_given": True}
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -39,11 +38,16 @@ class Job(abc.ABC):
 
     def parameters(self) -> dict[str, Any]:
         """Give the options that a resumed run must share."""
+        unset = unset_additions(self)
         return {
             field.name: getattr(self, field.name)
             for field in dataclasses.fields(self)
-            if field.metadata != ONLY_IF_GIVEN or getattr(self, field.name) is not None
+            if field.name not in unset
         }
+
+    def as_in_version_1(self) -> "Job":
+        """Give the job with the shipped models that a checkpoint of format version 1 was made with."""
+        return self
 
     @abc.abstractmethod
     def pieces(self, paths: list[Path], log: Log) -> Iterator[Piece]:

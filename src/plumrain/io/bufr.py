@@ -1,6 +1,7 @@
 """The reports in a BUFR file, as ecCodes decodes them."""
 
 import contextlib
+import itertools
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -20,6 +21,10 @@ _START = re.compile(rb"BUFR(?=...[\x02-\x04])", re.S)
 def is_bufr(head: bytes) -> bool:
     """Tell whether a file begins with a BUFR message."""
     return bool(_START.search(head[:256]))
+
+
+def _printable(text: str) -> str:
+    return re.sub(r"[^ -~]", "", text).strip()
 
 
 class Report:
@@ -45,7 +50,7 @@ class Report:
         """Give an element's first text, or an empty one."""
         if not self._eccodes.codes_is_defined(self._handle, f"#1#{key}"):
             return ""
-        return re.sub(r"[^ -~]", "", self._eccodes.codes_get_string(self._handle, f"#1#{key}")).strip()
+        return _printable(self._eccodes.codes_get_string(self._handle, f"#1#{key}"))
 
 
 @contextlib.contextmanager
@@ -58,16 +63,45 @@ def _unpacked(eccodes: Any, message: bytes) -> Iterator[int]:
         eccodes.codes_release(handle)
 
 
+class _CompressedReport(Report):
+    """One subset of a compressed message, whose elements hold a value for every subset or one for all."""
+
+    def __init__(
+        self, eccodes: Any, handle: int, subset: int, elements: dict[str, Floats], count: int
+    ) -> None:
+        super().__init__(eccodes, handle)
+        self._subset, self._elements, self._count = subset, elements, count
+
+    def values(self, key: str) -> Floats:
+        if key not in self._elements:
+            ranked = [key] if key.startswith("#") else (f"#{rank}#{key}" for rank in itertools.count(1))
+            found = itertools.takewhile(len, map(super().values, ranked))
+            self._elements[key] = np.reshape(
+                [np.broadcast_to(one, self._count) for one in found], (-1, self._count)
+            )
+        return np.asarray(self._elements[key][:, self._subset])
+
+    def text(self, key: str) -> str:
+        if not self._eccodes.codes_is_defined(self._handle, f"#1#{key}"):
+            return ""
+        texts = self._eccodes.codes_get_string_array(self._handle, f"#1#{key}")
+        return _printable(texts[min(self._subset, len(texts) - 1)])
+
+
 def _subsets(eccodes: Any, message: bytes) -> Iterator[Report]:
     with _unpacked(eccodes, message) as whole:
-        if (count := eccodes.codes_get(whole, "numberOfSubsets")) == 1:
+        count = eccodes.codes_get(whole, "numberOfSubsets")
+        if count == 1:
             yield Report(eccodes, whole)
-            return
-        for subset in range(1, count + 1):
-            eccodes.codes_set(whole, "extractSubset", subset)
-            eccodes.codes_set(whole, "doExtractSubsets", 1)
-            with _unpacked(eccodes, eccodes.codes_get_message(whole)) as handle:
-                yield Report(eccodes, handle)
+        elif eccodes.codes_get(whole, "compressedData"):
+            elements: dict[str, Floats] = {}
+            yield from (_CompressedReport(eccodes, whole, subset, elements, count) for subset in range(count))
+        else:
+            for subset in range(1, count + 1):
+                eccodes.codes_set(whole, "extractSubset", subset)
+                eccodes.codes_set(whole, "doExtractSubsets", 1)
+                with _unpacked(eccodes, eccodes.codes_get_message(whole)) as handle:
+                    yield Report(eccodes, handle)
 
 
 def reports_in(document: Document, log: Log) -> Iterator[Report]:

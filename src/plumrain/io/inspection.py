@@ -3,13 +3,14 @@
 import functools
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import pandas as pd
 import xarray as xr
 
 from . import netcdf
 from ._vorticity import read_series
+from .bufr import is_bufr
 from .forcing.read import holds_forcing, read_part
 from .gauge import table as gauges
 from .grid.files import Files
@@ -18,7 +19,7 @@ from .grid.survey import Survey
 from .meanings import MeaningError, Meanings, stating
 from .problems import Fate, Log, OnProblem, UnreadableError
 from .sounding.read import SoundingReader
-from .sources import Document, Sources, each_file, in_memory, read_each, read_file
+from .sources import Document, Paths, Sources, each_file, in_memory, read_each, read_file
 from .stations import read_places
 from .track.read import TrackReader
 
@@ -80,7 +81,8 @@ def _inspect_cases(log: Log, document: Document) -> Iterator[object]:
     trials = []
     for read in readers:
         trials.append(trial := _try(read))
-        if any(fate.name == "all" and fate.why.startswith("the format") for fate in trial.log.fates):
+        is_fixed = any(fate.name == "all" and fate.why.startswith("the format") for fate in trial.log.fates)
+        if is_fixed and not (trial.error and is_bufr(document.head)):  # BUFR may hold soundings or tracks
             trials = [trial]
             break
     best = max(trials, key=lambda trial: trial.merit)
@@ -141,7 +143,7 @@ def inspect(
         elif in_memory(paths):
             list(read_each(paths, functools.partial(_inspect_cases, log), log))
         else:
-            for path, named in each_file(paths, log):
+            for path, named in each_file(cast("Paths", paths), log):
                 list(read_file(path, named, functools.partial(_inspect_document, path, log), log))
         log.deliver(on_problem, bool(log.fates), "input")
     return pd.DataFrame(log.fates, columns=Fate._fields)

@@ -6,7 +6,13 @@ from ..convergence.plots import convergence_curves, convergence_map, convergence
 from ..cumulus.plots import cumulus_test
 from ..hail.plots import hail_map, hail_series, skew_t
 from ..indices.plots import hodograph, indices_map, indices_series
-from ..typhoon.plots import typhoon_forecast, typhoon_rain, typhoon_rain_climatology, typhoon_scores
+from ..typhoon.plots import (
+    typhoon_forecast,
+    typhoon_map,
+    typhoon_rain,
+    typhoon_rain_climatology,
+    typhoon_scores,
+)
 from ..zonal.plots import zonal_profiles, zonal_reconstruction, zonal_skill
 
 __all__ = [
@@ -25,6 +31,7 @@ __all__ = [
     "skew_t",
     "sweep",
     "typhoon_forecast",
+    "typhoon_map",
     "typhoon_rain",
     "typhoon_rain_climatology",
     "typhoon_scores",

@@ -16,10 +16,14 @@ else:
 METHOD = Method(
     __name__,
     command="_command:app",
-    archives={"typhoon-hindcast": Jobs("_job:Hindcast"), "typhoon-rain": Jobs("_job:TrackRain")},
+    archives={
+        "typhoon-hindcast": Jobs("_job:Hindcast"),
+        "typhoon-rain": Jobs("_job:TrackRain"),
+        "typhoon-map": Jobs("_job:RainMap"),
+    },
     sweep="_sweep:adapter",
     text_choices=("storm", "at", "time", "model", "rain_model", "encoding"),
-    list_options=("--gauges", "--archive"),
+    list_options=("--gauges", "--archive", "--along"),
     samples="samples",
     demo="_demo:section",
     c_interface="_c",

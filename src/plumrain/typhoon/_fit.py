@@ -20,6 +20,7 @@ from ._sources import TrackSource, as_tracks
 from ._spread import CHANGE_UNITS, DISPLACEMENT, Spread, position_error
 from ._state import later_changes, predictors_in_knots, seconds, track_states
 from ._track_model import DEFAULT_LEADS, Box, checked_leads, lead_seconds
+from ._wind_period import usual_period, with_wind_period
 
 _FEWEST_CASES = 40
 _FEWEST_STORMS = 4
@@ -182,6 +183,8 @@ def fit(
     """
     tracks = as_tracks(tracks)
     tracks = tracks.select(years=years)
+    period = usual_period(tracks)
+    tracks = with_wind_period(tracks, period)
     leads = checked_leads(leads_h)
     states, _ = track_states(tracks)
     changes = later_changes(tracks, states, lead_seconds(leads))
@@ -237,6 +240,7 @@ def fit(
         "cases": cases.size,
         "box": None if box is None else list(box),
         "settings": settings,
+        "wind_period_min": period,
         "scored_seasons": [int(seasons[~early].min()), int(seasons[~early].max())],
         "scores": scores,
     }

@@ -1,40 +1,30 @@
 """A forecast of track and basin rain, with its ensemble."""
 
-import numbers
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from plumrain_kernels.arrays import Flags, Floats
 from plumrain_kernels.constants import HOUR, KNOT, NAUTICAL_MILE
 from plumrain_kernels.typhoon import LAT, LON, NORTH, WEST, WIND
-from plumrain_kernels.typhoon.approach import CLOSEST_DISTANCE, CLOSEST_TIME
+from plumrain_kernels.typhoon.approach import CLOSEST_DISTANCE
 from plumrain_kernels.typhoon.layout import CHANGE_SIZE, NORTHWARD, WESTWARD
-from plumrain_kernels.typhoon.published import STRIKE_RADIUS
 
 from .._core.files import PathLike
 from .._core.lazy import by_chunks, is_lazy
-from .._core.notices import warn
 from .._core.results import labelled
 from ..errors import InputError
 from ._guidance import GUIDANCE_HOURS
 from ._labels import LABELS
 from ._models import load_track_model, rain_model_for
-from ._rain_model import Paths, RainModel, RainStatus
+from ._path_rain import PERCENTILES, Variables, check_ensemble, member_rain, track_rain, with_hour_ends
+from ._rain_model import Paths, RainModel
 from ._sources import TrackSource
 from ._spread import Spread
-from ._state import as_state, predictors_in_knots, seconds, state_rows, time_after
+from ._state import as_state, predictors_in_knots, seconds, state_rows
 from ._track_model import Positions, TrackModel, positions_after
-
-PERCENTILES = (10, 25, 50, 75, 90)
-#: Cases times members. Each holds about 3 kB while the forecast is made.
-MOST_TRACKS = 500_000
-
-#: Variables by name: the dimensions that follow the cases', and values with the cases flattened.
-Variables: TypeAlias = dict[str, tuple[tuple[str, ...], NDArray[Any]]]
 
 
 def _paths(states: Floats, leads: Floats, positions: Positions) -> Paths:
@@ -60,31 +50,11 @@ def _nears_soon(model: RainModel, paths: Paths) -> Flags:
     return early_paths.approaches(model.lat, model.lon)[:, CLOSEST_DISTANCE] <= 1000 * model.radius_km
 
 
-def _rain(
-    model: RainModel, states: Floats, time: NDArray[np.datetime64], paths: Paths, when: Floats
-) -> Variables:
-    """Give the rain along each case's single track, for the hours that end `when` (s) after its `time`."""
-    approach = paths.approaches(model.lat, model.lon)
-    hourly, status, details = model._rain(paths, approach, when)
-    wettest = np.nan_to_num(hourly).argmax(axis=1)
-    peak = np.where(np.isnan(details["total_mm"]), np.nan, hourly[np.arange(len(hourly)), wettest])
-    strike = approach[:, CLOSEST_DISTANCE] <= STRIKE_RADIUS
-
+def _guidance(model: RainModel, states: Floats, paths: Paths, strike: Flags) -> Variables:
+    """Give the regressions' rain for the tracks that miss the basin narrowly."""
     near_miss = ~strike & _nears_soon(model, paths)
     guidance = model._guidance(predictors_in_knots(states, model.lon))
-    details |= {name: np.where(near_miss, np.maximum(depth, 0), np.nan) for name, depth in guidance.items()}
-    details |= {
-        "peak_mm": peak,
-        "peak_time": time_after(time, np.where(peak > 0, when[wettest], np.nan)),
-        "closest_km": approach[:, CLOSEST_DISTANCE] / 1000,
-        "closest_time": time_after(time, np.round(approach[:, CLOSEST_TIME] / 60) * 60),
-        "strike": strike,
-        "rain_status": status,
-    }
-    if (status == RainStatus.SPEED_OUTSIDE_TABLE).any():
-        message = "the published rain is tabulated for 6 to 16 kt; it is held below and extrapolated above"
-        warn(message, stacklevel=3)
-    return {"rain_mm": (("hour",), hourly)} | {name: ((), values) for name, values in details.items()}
+    return {name: ((), np.where(near_miss, np.maximum(depth, 0), np.nan)) for name, depth in guidance.items()}
 
 
 def _member_paths(
@@ -95,44 +65,6 @@ def _member_paths(
     member_states = np.repeat(states, members, axis=0)
     positions, _ = positions_after(member_states, leads, member_changes)
     return _paths(member_states, leads, positions)
-
-
-def _member_rain(model: RainModel, paths: Paths, members: int, when: Floats, depths: Floats) -> Variables:
-    approach = paths.approaches(model.lat, model.lon)
-    estimate = model._rain(paths, approach, when)
-    hourly = estimate.hourly_mm.reshape(-1, members, when.size)
-    totals = estimate.details["total_mm"].reshape(-1, members)
-    strikes = approach[:, CLOSEST_DISTANCE].reshape(-1, members) <= STRIKE_RADIUS
-    # A rare member is thrown further than a storm can move. It ends there, and counts as dry after.
-    # Only where every member is missing are the statistics NaN.
-    one_or_nan = np.where(np.isnan(totals).all(axis=1), np.nan, 1.0)
-    filled_totals = np.nan_to_num(totals) * one_or_nan[:, None]
-    filled_hourly = np.where(np.isnan(hourly).all(axis=1, keepdims=True), np.nan, np.nan_to_num(hourly))
-    total_percentiles = np.percentile(filled_totals, PERCENTILES, axis=1).T
-    hourly_percentiles = np.percentile(filled_hourly, PERCENTILES, axis=1).swapaxes(0, 1)
-    exceedance = (filled_totals[..., None] > depths).mean(axis=1) * one_or_nan[:, None]
-    return {
-        "member_rain_mm": (("member", "hour"), hourly),
-        "member_total_mm": (("member",), totals),
-        "strike_probability": ((), strikes.mean(axis=1) * one_or_nan),
-        "total_percentile_mm": (("percentile",), total_percentiles),
-        "rain_percentile_mm": (("percentile", "hour"), hourly_percentiles),
-        "exceedance_probability": (("depth_mm",), exceedance),
-    }
-
-
-def _check_ensemble(model: TrackModel, cases: int, members: int, seed: int, depths: Floats) -> None:
-    for name, value in (("members", members), ("seed", seed)):
-        if not isinstance(value, numbers.Integral) or value < 0:
-            raise InputError(f"{name} is {value!r}; it must be a whole number, 0 or more")
-    if cases * members > MOST_TRACKS:
-        raise InputError(
-            f"{cases:,} × {members:,} members is over the limit of {MOST_TRACKS:,} tracks in one forecast"
-        )
-    if members and model.spread is None:
-        raise InputError(f"the {model.name} model has no measured errors to make an ensemble from")
-    if not ((depths >= 0) & np.isfinite(depths)).all():
-        raise InputError(f"the depths {depths.tolist()} must be millimetres, 0 or more")
 
 
 def forecast(
@@ -165,7 +97,7 @@ def forecast(
         With a track, the storm's identifier or name, if there are several.
     members
         The size of an ensemble made by adding errors like the track model's own. The rain model's
-        error is not in it.
+        error is in it too, if that was measured.
     seed
         The same seed gives the same members.
     depths_mm
@@ -175,9 +107,10 @@ def forecast(
     -------
     xarray.Dataset
         By ``lead_h``: ``north_nmi``, ``west_nmi``, ``lat``, ``lon``, ``wind_kt`` and ``cone_km``.
-        By ``hour``: ``rain_mm``. For the storm: ``total_mm``, ``peak_time``, ``closest_km``, ``strike``,
-        ``status`` and ``rain_status``. With members: ``strike_probability``, ``total_percentile_mm``,
-        ``rain_percentile_mm``, ``exceedance_probability``, and each member's track and rain.
+        By ``hour``: ``rain_mm`` and ``hour_end``. For the storm: ``total_mm``, ``peak_time``, ``closest_km``,
+        ``strike``, ``status`` and ``rain_status``. With members: ``strike_probability``,
+        ``total_percentile_mm``, ``rain_percentile_mm``, ``exceedance_probability``, and each member's track
+        and rain.
 
     Examples
     --------
@@ -188,7 +121,7 @@ def forecast(
     """
     model = load_track_model(model)
     basin = rain_model_for(model, rain_model)
-    state = as_state(state, at, storm)
+    state = as_state(state, at, storm, model.wind_period_min or (basin.wind_period_min if basin else None))
     if is_lazy(state):
         choices = {
             "model": model,
@@ -200,7 +133,9 @@ def forecast(
         return by_chunks(forecast, {"state": state, **choices})
     state, states, status = state_rows(state)
     depths = np.unique(np.asarray(depths_mm, np.float64))
-    _check_ensemble(model, len(states), members, seed, depths)
+    check_ensemble(len(states), members, seed, depths)
+    if members and model.spread is None:
+        raise InputError(f"the {model.name} model has no measured errors to make an ensemble from")
 
     template = state["lat"]  # it has the cases' dimensions
     leads = model._leads
@@ -221,7 +156,9 @@ def forecast(
     axes: dict[str, Any] = {"lead_h": model.leads_h}
     if basin:
         axes["hour"] = basin._hours(model.leads_h[-1])
-        variables |= _rain(basin, states, time, _paths(states, leads, positions), axes["hour"] * HOUR)
+        paths = _paths(states, leads, positions)
+        variables |= track_rain(basin, time, paths, axes["hour"] * HOUR)
+        variables |= _guidance(basin, states, paths, variables["strike"][1])
     if members and model.spread:
         axes["member"] = np.arange(members)
         paths = _member_paths(model.spread, states, leads, changes, members, seed)
@@ -230,7 +167,7 @@ def forecast(
             variables[f"member_{name}"] = (("member", "lead_h"), after_start)
         if basin:
             axes |= {"percentile": list(PERCENTILES), "depth_mm": depths}
-            variables |= _member_rain(basin, paths, members, axes["hour"] * HOUR, depths)
+            variables |= member_rain(basin, paths, members, seed, axes["hour"] * HOUR, depths)
 
     shaped = {
         name: ((*template.dims, *dims), values.reshape(template.shape + values.shape[1:]))
@@ -249,4 +186,4 @@ def forecast(
     )
     # The cases keep their labels; one that is also a result, such as a swept latitude, keeps only its axis.
     kept = {name: c.variable for name, c in state.coords.items() if name not in result.variables}
-    return result.assign_coords(kept | {"time": state["time"].variable})
+    return with_hour_ends(result.assign_coords(kept | {"time": state["time"].variable}))

@@ -12,8 +12,8 @@ from plumrain_kernels.constants import HOUR
 from ..io import Tracks
 from ..screening import Equations, ScreeningRegression
 from ._cliper import PAPER_PREDICTORS
+from ._rain_model import Passage
 from ._state import predictors_in_knots, seconds, track_states
-from ._track_rain import Passage
 
 GUIDANCE_HOURS = 48
 #: The periods (h) of the predictands P24 and P48.

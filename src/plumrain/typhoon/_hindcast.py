@@ -17,6 +17,7 @@ from ._models import load_track_model
 from ._sources import TrackSource, as_tracks
 from ._state import later_fixes, seconds, track_states
 from ._track_model import Positions, TrackModel
+from ._wind_period import with_wind_period
 
 _SCORES = {
     "cases": describe("number of forecasts scored"),
@@ -65,6 +66,7 @@ def hindcast(
     """
     tracks = as_tracks(tracks)
     model = load_track_model(model)
+    tracks = with_wind_period(tracks, model.wind_period_min)
     if years is not None:
         tracks = tracks.select(years=years)
     states, status = track_states(tracks)

@@ -40,6 +40,15 @@ LABELS = {
     "status": describe_status("status of the track", TrackStatus),
     "rain_status": describe_status("status of the rain", RainStatus),
     "hour": describe("end of the hour, after the initial time", "h"),
+    "hour_end": describe("end of the hour, UTC"),
+    "fallen_mm": _depth("basin rain estimated along the past track"),
+    "track": describe("member's track in the file"),
+    "period_years": describe("return period", "common_year"),
+    "return_level_mm": _depth("storm total that is exceeded once in the return period"),
+    "return_level_low_mm": _depth("lower end of the return level's 90 % interval"),
+    "return_level_high_mm": _depth("upper end of the return level's 90 % interval"),
+    "most_mm": _depth("largest storm total"),
+    "station": describe("station"),
     "distance_km": describe("distance from the basin's centre", "km"),
     "rain_mm": _depth("basin rain in the hour"),
     "total_mm": _depth("basin rain of the storm"),
@@ -63,4 +72,9 @@ LABELS = {
     "total_percentile_mm": _depth("percentile of the storm's rain"),
     "rain_percentile_mm": _depth("percentile of the hour's rain"),
     "exceedance_probability": describe("share of members whose rain exceeds the depth", "1"),
+}
+MAP_LABELS = LABELS | {
+    "lat": describe("latitude", "degrees_north", "latitude"),
+    "lon": describe("longitude", "degrees_east", "longitude"),
+    "total_mm": _depth("rain of the storm, or the members' mean"),
 }

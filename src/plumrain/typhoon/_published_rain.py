@@ -41,6 +41,7 @@ class PublishedRain(RainModel):
     """
 
     name = "published"
+    _needs_speed = True
     lat = 24.7
     lon = 121.4
     radius_km = DEFAULT_RADIUS_KM

@@ -11,7 +11,6 @@ from plumrain_kernels.arrays import Floats
 from plumrain_kernels.constants import KNOT
 from plumrain_kernels.threads import for_each_chunk
 from plumrain_kernels.typhoon import RainTable
-from plumrain_kernels.typhoon.approach import CLOSEST_DISTANCE, RELATIVE_DISTANCE
 from plumrain_kernels.typhoon.climatology import climatology_series
 
 from .._core.files import PathLike
@@ -19,11 +18,11 @@ from .._core.model_file import load_model, save_model, stored_array
 from ..errors import InputError
 from ..screening import Equations
 from ._cliper import PAPER_PREDICTORS
-from ._rain_model import MM_AN_HOUR, Paths, Rain, RainModel, RainStatus, relative_to
+from ._rain_forms import REFERENCE_WIND_KT, LocalWind
+from ._rain_model import MM_AN_HOUR, Paths, Rain, RainModel
 
 _KIND = "typhoon-rain"
 SHIPPED = Path(__file__).parent / "models"
-REFERENCE_WIND_KT = 100.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,6 +58,9 @@ class RainClimatology(RainModel):
     training: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        errors = self.training.get("root_error", {})
+        if not isinstance(errors, dict) or not all(isinstance(one, int | float) for one in errors.values()):
+            raise InputError("root_error must hold numbers by name")
         shape = np.shape(self.rate_mm_h)
         if len(shape) != 2 or not 2 <= shape[0] == shape[1] or not (self.rate_mm_h >= 0).all():
             raise InputError("rate_mm_h must be a square table with no negative value")
@@ -82,43 +84,44 @@ class RainClimatology(RainModel):
             exponent=float(self.exponent),
         )
 
-    def _rain(self, paths: Paths, approach: Floats, when: Floats) -> Rain:
+    def _hourly(self, paths: Paths, when: Floats) -> Floats:
         table = self.kernel_form
-        hourly = np.empty((len(approach), when.size))
+        hourly = np.empty((len(paths.lat), when.size))
 
         def work(rows: slice) -> None:
             climatology_series(
                 table, paths.time, paths.lat[rows], paths.lon[rows], paths.wind[rows], when, hourly[rows]
             )
 
-        for_each_chunk(work, len(hourly), 256, 5e-8 * when.size)
+        for_each_chunk(work, len(hourly), 256, 1e-8 * when.size)
         hourly *= MM_AN_HOUR
+        return hourly
 
-        tracks = np.arange(len(hourly))
-        ends = paths.ends()
-        last_position = relative_to(table.lat, table.lon, paths.lat[tracks, ends], paths.lon[tracks, ends])
-        ends_near = last_position[:, RELATIVE_DISTANCE] <= table.radius
-        # An hour that is NaN before the track has ended is put down to a missing wind.
-        windless = (np.isnan(hourly) & (when <= paths.time[ends, None])).any(axis=1)
-        status = np.select(
-            [np.isnan(approach[:, CLOSEST_DISTANCE]), windless, ends_near],
-            [RainStatus.NO_TRACK, RainStatus.NO_WIND, RainStatus.CUT_SHORT],
-        ).astype(np.int8)
-        total = np.where(status >= RainStatus.NO_TRACK, np.nan, np.nansum(hourly, axis=1))
-        return Rain(hourly, status, {"total_mm": total})
+    def _rain(self, paths: Paths, approach: Floats, when: Floats) -> Rain:
+        return self._summed(paths, approach, when, self._hourly(paths, when))
+
+    def _own_error(self, paths: Paths) -> float:
+        return float(self.training.get("root_error", {}).get("without_size", 0.0))
+
+    def _content(self) -> dict[str, Any]:
+        content = {key: getattr(self, key) for key in ("training", "lat", "lon", "radius_km", "exponent")}
+        return content | {"guidance": self.guidance and self.guidance.to_dict(), "rate_mm_h": self.rate_mm_h}
 
     def save(self, path: PathLike) -> None:
         """Write the model as JSON."""
-        content = {key: getattr(self, key) for key in ("training", "lat", "lon", "radius_km", "exponent")}
-        guidance = self.guidance and self.guidance.to_dict()
-        save_model(path, _KIND, content | {"guidance": guidance, "rate_mm_h": self.rate_mm_h})
+        save_model(path, _KIND, self._content())
 
     @classmethod
     def load(cls, path: PathLike) -> "RainClimatology":
         """Read what `save` wrote. The model takes the file's name."""
 
         def build(stored: dict[str, Any]) -> RainClimatology:
-            return cls(
+            kind = SizedClimatology if stored.get("local_wind") else RainClimatology
+            more: dict[str, Any] = {}
+            if kind is SizedClimatology:
+                more["local_wind"] = stored_array(stored, "local_wind", (len(LocalWind._fields),))
+            return kind(
+                **more,
                 name=Path(path).stem,
                 lat=float(stored_array(stored, "lat", ())),
                 lon=float(stored_array(stored, "lon", ())),
@@ -130,6 +133,35 @@ class RainClimatology(RainModel):
             )
 
         return load_model(path, _KIND, build)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SizedClimatology(RainClimatology):
+    """A climatology that goes by the local wind in the hours for which the storm's size is known.
+
+    Attributes
+    ----------
+    local_wind
+        The a, b, c and p of R = exp(a + b u / s + c v / s) (s / 15)^p, and the most that R may be (mm/h).
+    """
+
+    local_wind: Floats
+
+    def _hourly(self, paths: Paths, when: Floats) -> Floats:
+        hourly = super()._hourly(paths, when)
+        if paths.size is not None:
+            u, v = paths.local_winds(self.lat, self.lon, when, hourly > 0)
+            is_sized = ~np.isnan(u)
+            hourly[is_sized] = LocalWind(*self.local_wind).rate(u[is_sized], v[is_sized])
+        return hourly
+
+    def _own_error(self, paths: Paths) -> float:
+        if paths.size is None:
+            return super()._own_error(paths)
+        return float(self.training.get("root_error", {}).get("with_size", 0.0))
+
+    def _content(self) -> dict[str, Any]:
+        return super()._content() | {"local_wind": self.local_wind}
 
 
 @functools.cache

@@ -31,6 +31,7 @@ from ..errors import InputError
 from ..io import Tracks
 from ._labels import LABELS
 from ._sources import TrackSource, as_tracks
+from ._wind_period import with_wind_period
 
 _SPEED = ("knot", -150.0, 150.0, "it is the storm's motion in knots")
 #: The numbers that describe a storm: unit, range, and the likely slip.
@@ -307,7 +308,9 @@ def _holds_states(source: xr.Dataset | pd.DataFrame) -> bool:
     return one_case or any(name in source for name in _RULES if name.endswith("_12h"))
 
 
-def as_state(source: TrackSource, at: Any, storm: str | None) -> xr.Dataset:
+def as_state(
+    source: TrackSource, at: Any, storm: str | None, wind_period_min: float | None = None
+) -> xr.Dataset:
     """Give what a forecast starts from: states as they are, or the state at one fix of a track."""
     if isinstance(source, xr.Dataset | pd.DataFrame) and _holds_states(source):
         if at is not None or storm is not None:
@@ -317,6 +320,7 @@ def as_state(source: TrackSource, at: Any, storm: str | None) -> xr.Dataset:
         table = source.reset_index() if "time" in source.index.names else source
         return xr.Dataset({name: ("case", column.to_numpy()) for name, column in table.items()})
     tracks = as_tracks(source, "state", ". For a position and motion, use storm_state")
+    tracks = with_wind_period(tracks, wind_period_min)
     advice = (
         ". Pass its identifier as storm=, or a time that only it has as at=; "
         "or use hindcast to forecast from every fix"

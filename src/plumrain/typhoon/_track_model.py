@@ -98,6 +98,11 @@ class TrackModel(abc.ABC):
     _shortfall = TrackStatus.IMPOSSIBLE
 
     @property
+    def wind_period_min(self) -> float | None:
+        """The minutes over which the winds that it was fitted on are averaged, if that is known."""
+        return getattr(self, "training", {}).get("wind_period_min")
+
+    @property
     def _leads(self) -> Floats:
         """The leads in seconds."""
         return lead_seconds(self.leads_h)

@@ -1,13 +1,13 @@
 """Basin rain along observed tracks."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from plumrain_kernels.arrays import Codes, Floats
-from plumrain_kernels.constants import HOUR
+from plumrain_kernels.constants import HOUR, KNOT
 from plumrain_kernels.typhoon import closest_approach, motion
 from plumrain_kernels.typhoon.approach import RELATIVE_DISTANCE
 from plumrain_kernels.typhoon.layout import FIX_LAT, FIX_LON, FIX_SIZE
@@ -19,44 +19,51 @@ from ..io import Tracks
 from ..io.track.storms import STORM_GAP
 from ._labels import LABELS
 from ._models import load_rain_model
-from ._rain_model import Paths, RainModel, RainStatus, relative_to
+from ._rain_model import Passage, Paths, RainModel, RainStatus, relative_to
 from ._sources import TrackSource, as_tracks
-from ._state import time_after, track_arrays
+from ._state import seconds, time_after
+from ._wind_period import with_wind_period
 
 #: A track is taken as straight across a gap of up to this long (s).
-_LONGEST_BRIDGE = 72 * HOUR
+LONGEST_BRIDGE = 72 * HOUR
 
 
-class Passage(NamedTuple):
-    """A storm's stay near a basin, in SI."""
-
-    storm: int
-    path: Paths
-    #: The ends of the hours at which it is near.
-    when: Floats
-    #: Its position and wind at each: (`FIX_SIZE`, hour).
-    fixes: Floats
-    #: Where it is from the basin at each: (hour, `RELATIVE_SIZE`).
-    relative: Floats
-
-
-def _speed_around(time: Floats, lat: Floats, lon: Floats, middle: float) -> float:
+def speed_around(time: Floats, lat: Floats, lon: Floats, middle: float) -> float:
     """Give the speed (m/s) over the 6 h centred on a time, moved inside the track at its ends."""
     end = min(max(middle + motion.MOTION_SPAN / 2, time[0] + motion.MOTION_SPAN), time[-1])
     north, west = motion.motion_before(time, lat, lon, end)
     return np.hypot(north, west)
 
 
-def bridged(time: Floats, lat: Floats, lon: Floats, wind: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """Put fixes on the straight line across each gap of one to three days, as official forecasts have."""
+def bridged(tracks: Tracks, storm: int) -> tuple[Floats, Floats]:
+    """Give a storm's times (s), and by time its latitude, longitude, wind and two radii, in SI.
+
+    Fixes are put on the straight line across each gap of one to three days, as official forecasts have.
+    """
+    rows = slice(tracks.offsets[storm], tracks.offsets[storm + 1])
+    time = seconds(tracks.time[rows])
+    sizes = (1000 * tracks.rmw_km[rows], 1000 * tracks.r34_km[rows])
+    fixes = np.array([tracks.lat[rows], tracks.lon[rows], KNOT * tracks.wind_kt[rows], *sizes])
     steps = np.diff(time)
-    gaps = np.flatnonzero((steps > motion.LONGEST_GAP) & (steps <= _LONGEST_BRIDGE))
+    gaps = np.flatnonzero((steps > motion.LONGEST_GAP) & (steps <= LONGEST_BRIDGE))
     if not gaps.size:
-        return time, lat, lon, wind
-    added = time[gaps, None] + steps[gaps, None] * np.array([1 / 3, 2 / 3])
-    when = np.sort(np.append(time, added))
-    lon = np.interp(when, time, np.unwrap(lon, period=360)) % 360
-    return when, np.interp(when, time, lat), lon, np.interp(when, time, wind)
+        return time, fixes
+    when = np.sort(np.append(time, time[gaps, None] + steps[gaps, None] * np.array([1 / 3, 2 / 3])))
+    return when, interpolated(time, fixes, when)
+
+
+def interpolated(time: Floats, fixes: Floats, when: Floats) -> Floats:
+    """Take what `bridged` gives to other times. Beyond the track's ends all is NaN."""
+    fixes = fixes.copy()
+    fixes[FIX_LON] = np.unwrap(fixes[FIX_LON], period=360)
+    fixes = np.array([np.interp(when, time, values, np.nan, np.nan) for values in fixes])
+    fixes[FIX_LON] %= 360
+    return fixes
+
+
+def size_of(rmw: Floats, r34: Floats) -> tuple[Floats, Floats] | None:
+    """Give radii as `Paths.size`."""
+    return None if np.isnan(rmw).all() and np.isnan(r34).all() else (rmw, r34)
 
 
 def _warn_of_gaps(
@@ -69,7 +76,7 @@ def _warn_of_gaps(
         if closest_approach(np.array([0.0, HOUR]), lat[ends], lon[ends], *centre)[0] <= 1000 * radius_km:
             start = np.datetime64(int(time[gap]), "s")
             outcome = (
-                "it is taken to go straight" if steps[gap] <= _LONGEST_BRIDGE else "that rain is left out"
+                "it is taken to go straight" if steps[gap] <= LONGEST_BRIDGE else "that rain is left out"
             )
             warn(
                 f"{storm} has no fix for {steps[gap] / HOUR:.0f} h after {start}Z, near the basin; {outcome}"
@@ -80,12 +87,11 @@ def passages(
     tracks: Tracks, centre_lat: float, centre_lon: float, radius_km: float, phase: float = 0.0
 ) -> Iterator[Passage]:
     """Yield the storms that come within a radius. Hours end `phase` seconds past the hour."""
-    archive = track_arrays(tracks)
     for storm in range(len(tracks)):
-        rows = slice(archive.offsets[storm], archive.offsets[storm + 1])
-        time, lat, lon = archive.time[rows], archive.lat[rows], archive.lon[rows]
-        _warn_of_gaps(tracks.storm[storm], time, lat, lon, (centre_lat, centre_lon), radius_km)
-        time, lat, lon, wind = bridged(time, lat, lon, archive.wind[rows])
+        rows = slice(tracks.offsets[storm], tracks.offsets[storm + 1])
+        own = (seconds(tracks.time[rows]), tracks.lat[rows], tracks.lon[rows])
+        _warn_of_gaps(tracks.storm[storm], *own, (centre_lat, centre_lon), radius_km)
+        time, (lat, lon, wind, rmw, r34) = bridged(tracks, storm)
         least_distance, closest_time = closest_approach(time, lat, lon, centre_lat, centre_lon)
         if least_distance > 1001 * radius_km:  # 0.1 % over, since the closest point is found on a flat map
             continue
@@ -97,8 +103,10 @@ def passages(
         relative = relative_to(centre_lat, centre_lon, fixes[FIX_LAT], fixes[FIX_LON])
         near = relative[:, RELATIVE_DISTANCE] <= 1000 * radius_km
         if near.any():
-            speed = _speed_around(time, lat, lon, closest_time)
-            path = Paths(time, lat[None], lon[None], wind[None], np.array([speed]))
+            speed = speed_around(time, lat, lon, closest_time)
+            path = Paths(
+                time, lat[None], lon[None], wind[None], np.array([speed]), size_of(rmw[None], r34[None])
+            )
             yield Passage(storm, path, when[near], fixes[:, near], relative[near])
 
 
@@ -134,7 +142,7 @@ def rain(
     """
     tracks = as_tracks(tracks)
     model = load_rain_model(rain_model)
-    tracks = tracks.select(years=years)
+    tracks = with_wind_period(tracks.select(years=years), model.wind_period_min)
     storm_passages = list(passages(tracks, model.lat, model.lon, model.radius_km))
     hourly_mm = []
     statuses = []

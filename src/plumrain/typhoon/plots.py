@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ from .._core.longitudes import east_of
 from .._core.maps import circle, draw_map
 from ..errors import InputError
 from ..io import Tracks
-from . import RainClimatology
+from . import CompositeRule, RainClimatology
 
 _MOST_STORMS = 25
 
@@ -29,7 +30,7 @@ def _near(lon: Floats, reference: float) -> Floats:
     return reference + east_of(lon, reference)
 
 
-def _draw_cone(axes: Axes, lon: Floats, lat: Floats, radii_km: Floats, leads: Floats) -> Floats:
+def _draw_cone(axes: Axes, lon: Floats, lat: Floats, radii_km: Floats, leads: Floats, label: str) -> Floats:
     """Fill the area that the circles sweep, outline each day's, and give all their points."""
     rings = [circle(x, y, radius) for x, y, radius in zip(lon, lat, radii_km, strict=True)]
     swept = [
@@ -37,7 +38,7 @@ def _draw_cone(axes: Axes, lon: Floats, lat: Floats, radii_km: Floats, leads: Fl
         for first, second in itertools.pairwise(rings)
         for share in np.linspace(0, 1, 24)
     ]
-    axes.add_collection(PolyCollection(swept, color=PALE, zorder=1, label="67 % of past errors"))
+    axes.add_collection(PolyCollection(swept, color=PALE, zorder=1, label=label))
     for day in np.flatnonzero(leads % 24 == 0):
         axes.plot(*rings[day], color=BLUE, alpha=0.35, linewidth=0.7, zorder=2)
     return np.hstack(rings)
@@ -69,7 +70,13 @@ def _draw_track(axes: Axes, result: xr.Dataset, observed: Tracks | None) -> None
     leads = np.append(0, known["lead_h"])
     frame = [np.array([lon, lat])]
     if "cone_km" in known:
-        frame.append(_draw_cone(axes, lon, lat, np.append(0, known["cone_km"]), leads))
+        label = "70 % of the members" if "errors" in parameters else "67 % of past errors"
+        frame.append(_draw_cone(axes, lon, lat, np.append(0, known["cone_km"].fillna(0)), leads, label))
+    if "track" in result.coords:  # the members are somebody's own
+        for member_lon, member_lat in zip(
+            result["member_lon"].values, result["member_lat"].values, strict=True
+        ):
+            axes.plot(_near(member_lon, start), member_lat, color=BLUE, alpha=0.25, linewidth=0.6, zorder=2)
     if parameters["centre"]:
         centre_lat = parameters["centre"][0]
         centre_lon = float(_near(parameters["centre"][1], start))
@@ -202,8 +209,33 @@ def typhoon_rain(result: xr.Dataset) -> Figure:
     return figure
 
 
-def typhoon_rain_climatology(model: RainClimatology) -> Figure:
-    """Map the basin's rain rate by where a 100 kt storm is."""
+def _composite(model: CompositeRule) -> Figure:
+    figure = Figure((7.5, 4.5), layout="constrained")
+    axes = figure.subplots()
+    composite = model.training["composite"]
+    axes.bar(
+        composite["hour"], composite["about_peak_mm"], 1, color=PALE, label="about each storm's wettest hour"
+    )
+    axes.step(
+        composite["hour"],
+        composite["about_closest_mm"],
+        where="mid",
+        color=BLUE,
+        label="about the closest approach",
+    )
+    axes.set(
+        xlabel="Hours after",
+        ylabel="Basin rain (mm/h)",
+        title=f"The mean of {model.training['storms']} strikes",
+    )
+    axes.legend(frameon=False)
+    return figure
+
+
+def typhoon_rain_climatology(model: RainClimatology | CompositeRule) -> Figure:
+    """Map the basin's rain rate by where a 100 kt storm is; or for a derived rule, draw its hyetographs."""
+    if isinstance(model, CompositeRule):
+        return _composite(model)
     figure = Figure((7, 6), layout="constrained")
     axes = figure.subplots()
     nodes = np.linspace(-model.radius_km, model.radius_km, len(model.rate_mm_h))
@@ -216,4 +248,53 @@ def typhoon_rain_climatology(model: RainClimatology) -> Figure:
     axes.plot(model.lon, model.lat, "^", color=RED, zorder=3, label="basin")
     axes.legend(loc="upper right")
     draw_map(axes, lon, lat, margin=0.2)
+    return figure
+
+
+def _return_curve(axes: Axes, place: xr.Dataset) -> None:
+    periods = place["period_years"].values
+    low, high = (place[f"return_level_{end}_mm"].values for end in ("low", "high"))
+    axes.fill_between(periods, low, high, color=PALE, label="90 % interval of sampling")
+    axes.plot(periods, place["return_level_mm"], "o-", color=BLUE)
+    axes.set(xscale="log", xlabel="Return period (years)", ylabel="Storm total (mm)", ylim=(0, None))
+    axes.set_xticks(periods, [f"{period:g}" for period in periods])
+    axes.legend(frameon=False)
+
+
+def typhoon_map(result: xr.Dataset) -> Figure:
+    """Draw the result of ``typhoon.rain_map``: the total, a depth's chance, or the rarest level.
+
+    A catalogue at one place gets its return levels by period.
+    """
+    facts = json.loads(result.attrs["parameters"])
+    figure = Figure((7, 6), layout="constrained")
+    axes = figure.subplots()
+    title = (
+        f"{facts['storms']:,} "
+        f"{'member' if facts['kind'] == 'ensemble' else 'storm'}{'s' * (facts['storms'] > 1)}"
+    )
+    title += f" in {facts['record_years']:,g} years" if facts["record_years"] else ""
+    axes.set_title(f"{title}, by {facts['rain_model']}", loc="left", parse_math=False)
+    if "return_level_mm" in result and result["lat"].size == result["lon"].size == 1:
+        _return_curve(axes, result.squeeze([dim for dim in result.dims if dim != "period_years"]))
+        return figure
+    if "exceedance_probability" in result and result.sizes["depth_mm"]:
+        field = 100 * result["exceedance_probability"][0]
+        label = f"Chance of over {field['depth_mm'].item():g} mm (%)"
+    elif "return_level_mm" in result and result["return_level_mm"].notnull().any():
+        field = result["return_level_mm"].dropna("period_years")[-1]
+        label = f"Storm total once in {field['period_years'].item():g} years (mm)"
+    else:
+        field = result["total_mm" if "total_mm" in result else "most_mm"]
+        label = "Storm total (mm)" if "total_mm" in result else "Largest storm total (mm)"
+    lat, lon = (result[name].broadcast_like(field).values for name in ("lat", "lon"))
+    lon = _near(lon, lon.flat[0])
+    colours: dict[str, Any] = {"cmap": "Blues", "vmin": 0, "vmax": max(float(field.max()), 1)}
+    if field.ndim == 2 and min(field.shape) > 1:
+        shown: Any = axes.pcolormesh(lon, lat, field.values, rasterized=True, **colours)
+        draw_map(axes, lon, lat, margin=0)
+    else:
+        shown = axes.scatter(lon, lat, c=field.values, edgecolors="0.3", zorder=4, **colours)
+        draw_map(axes, lon, lat)
+    figure.colorbar(shown, label=label)
     return figure

@@ -12,6 +12,9 @@ WARM_UP = (
     "typhoon fit storms.csv --degree 2 --out track.json",
     "typhoon forecast storm.dat --at 1990-01-03",
     "typhoon rain storms.csv",
+    "typhoon rain storms.csv --centre 20,124",
+    "typhoon forecast --along sized.csv",
+    "typhoon map storms.csv --box 20,22,122,124",
 )
 
 
@@ -47,4 +50,5 @@ def write_files(folder: Path) -> None:
     """Write invented input for the method's commands."""
     storms = storm_frame(lon=127)
     storms.to_csv(folder / "storms.csv", index=False)
+    storms.head(32).assign(lon=storms["lon"] - 3, rmw_km=40).to_csv(folder / "sized.csv", index=False)
     (folder / "storm.dat").write_text(b_deck(storms.head(32)))

@@ -22,7 +22,7 @@ _MOST_NAMED = 8
 #: In a larger table, the columns that are not understood are named without being looked into.
 _MOST_CELLS_EXAMINED = 20_000_000
 #: Of two columns for one of these, the reader's choice changes the numbers, so it is noted.
-_MEASURED = ("rain", "pressure", "temperature", "dewpoint", "lat", "lon")
+_MEASURED = ("rain", "temperature", "dewpoint", "lat", "lon")
 
 
 def unknown_columns(table: Table) -> list[int]:
@@ -100,11 +100,14 @@ def unknown_format(
 
     quiet = Log()
     quiet.words = log.words
-    table = find_table(document, encoding, vocabulary, comes_near, quiet)
+    try:
+        table = find_table(document, encoding, vocabulary, comes_near, quiet)
+        _, row = next(iter(table.rows if table else ()), (0, []))
+    except UnreadableError:
+        return UnknownFormatError(cause)
     if table is None or not (unknown := unknown_columns(table)):
         return UnknownFormatError(cause)
     # Any prose has words between spaces or commas; a table also has figures under them.
-    _, row = next(iter(table.rows), (0, []))
     if len(row) != len(table.headings) or 2 * sum(_may_be_measured([cell]) for cell in row) < len(row):
         return UnknownFormatError(cause)
     for column in range(len(table.headings)):

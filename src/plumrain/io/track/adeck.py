@@ -1,15 +1,17 @@
 """ATCF forecasts (a-decks): a track for each technique and starting time."""
 
+import math
 import re
 
 import numpy as np
 
-from plumrain_kernels.constants import HOUR
+from plumrain_kernels.constants import HOUR, NAUTICAL_MILE
+from plumrain_kernels.text.atcf import PRESSURE_FIELD, RADIUS_FIELD, RMW_FIELD, THRESHOLD_FIELD
 
 from ..._core.times import parse_time
 from ..problems import Log, UnreadableError
 from ..sources import Document
-from .storms import STORM_GAP, Storm, run_label, season_of
+from .storms import STORM_GAP, Storm, mean_radius, run_label, season_of
 
 #: These techniques are no forecast: at each time they give the storm's present position and its past day.
 _ANALYSES = ("CARQ", "WRNG")
@@ -23,6 +25,17 @@ def _degrees(field: str, hemispheres: str) -> float:
     if not match or match[2] not in hemispheres:
         raise ValueError(field)
     return int(match[1]) / (10 if match[2] == hemispheres[0] else -10)
+
+
+def _size(fields: list[str]) -> tuple[float, float, float]:
+    """Give the pressure (hPa), and the radii (km) of maximum wind and of 34 kt."""
+    values = [float(field) if field.isdecimal() else math.nan for field in [*fields, *[""] * RMW_FIELD]]
+    gale = (
+        mean_radius(values[RADIUS_FIELD : RADIUS_FIELD + 4])
+        if values[THRESHOLD_FIELD] in (34, 35)
+        else math.nan
+    )
+    return values[PRESSURE_FIELD], values[RMW_FIELD] * NAUTICAL_MILE / 1000, gale * NAUTICAL_MILE / 1000
 
 
 def read(document: Document, data: bytes, log: Log) -> list[Storm]:
@@ -44,6 +57,7 @@ def read(document: Document, data: bytes, log: Log) -> list[Storm]:
                 _degrees(lat, "NS"),
                 _degrees(lon, "EW"),
                 int(wind or 0),
+                *_size(fields),
             )
             if not 0 <= int(number) < 100:
                 raise ValueError(number)
@@ -62,7 +76,13 @@ def read(document: Document, data: bytes, log: Log) -> list[Storm]:
         raise UnreadableError("has no valid fix")
     return [
         Storm(
-            run_label(*key), "", int(key[0][-4:]), document.source, np.array(list(fixes.values()), np.float64)
+            run_label(*key),
+            "",
+            int(key[0][-4:]),
+            document.source,
+            np.array(list(fixes.values()), np.float64),
+            1.0,
+            key[2] or math.nan,
         )
         for key, fixes in runs.items()
     ]

@@ -7,7 +7,7 @@ import numpy as np
 from plumrain_kernels.arrays import Floats
 from plumrain_kernels.constants import DAY
 from plumrain_kernels.text import atcf
-from plumrain_kernels.text.atcf import FAULT, LINE, NAME_END, NAME_START, STORM, TIME, WIND
+from plumrain_kernels.text.atcf import FAULT, LINE, NAME_END, NAME_START, R34, STORM, TIME
 
 from ..problems import Log, UnreadableError
 from ..sources import Document
@@ -62,7 +62,7 @@ def read(document: Document, data: bytes, log: Log) -> list[Storm]:
 
 def _storm(identifier: str, season: int, source: str, data: bytes, rows: Floats) -> Storm:
     name = data[int(rows[-1, NAME_START]) : int(rows[-1, NAME_END])].decode(errors="replace")
-    return Storm(identifier, name, season, source, rows[:, : WIND + 1])
+    return Storm(identifier, name, season, source, rows[:, : R34 + 1], 1.0)
 
 
 def _is_one_storm(rows: Floats) -> bool:

@@ -26,7 +26,13 @@ def _read_fix(fields: list[str]) -> Fix:
     stamp = int(fields[0])
     wind = int(fields[5])
     time = epoch_seconds(stamp // 10**6, stamp // 10**4 % 100, stamp // 100 % 100, stamp % 100)
-    return time, int(fields[2]) / 10, int(fields[3]) / 10, math.nan if wind in _WIND_CODES else wind / KNOT
+    return (
+        time,
+        int(fields[2]) / 10,
+        int(fields[3]) / 10,
+        math.nan if wind in _WIND_CODES else wind / KNOT,
+        int(fields[4]),
+    )
 
 
 def read(document: Document, data: bytes, log: Log) -> list[Storm]:
@@ -40,5 +46,5 @@ def read(document: Document, data: bytes, log: Log) -> list[Storm]:
             "(-)"
         )
         identifier = f"CMA{season}{number:02}" + (f"-{centre}" if secondary else "")
-        storms.append(Storm(identifier, name, season, document.source, fixes))
+        storms.append(Storm(identifier, name, season, document.source, fixes, 2.0))
     return storms

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
+_MEASURED = ("wind", "wmo_wind", "pressure", "rmw", "r34", "r34_quadrant", "circle")
+
 
 def track_frame(source: str, dataset: "xr.Dataset", log: Log) -> "pd.DataFrame":
     """Flatten a Dataset of tracks to a row for each fix, with the wind's unit in its heading."""
@@ -56,8 +58,8 @@ def track_frame(source: str, dataset: "xr.Dataset", log: Log) -> "pd.DataFrame":
             values = np.char.decode(values, errors="replace")
         elif values.dtype.kind == "m":
             values = values / np.timedelta64(1, "h")
-        unit = variable.attrs.get("units") if heading.meaning in ("wind", "wmo_wind") else None
+        unit = variable.attrs.get("units") if heading.meaning in _MEASURED else None
         if unit and heading.unit:  # the attribute outranks a unit in the name
-            name = "wmo_wind" if heading.meaning == "wmo_wind" else "wind"
+            name = heading.meaning
         columns[f"{name} ({unit})" if unit else str(name)] = values
     return pd.DataFrame(columns)

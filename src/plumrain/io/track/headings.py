@@ -1,9 +1,12 @@
 """The headings of a table of tracks."""
 
+from ..._core.units import factors_to
 from ..table.headings import NOT_NEEDED, TIME_NAMES, Heading, Vocabulary, has_time
 from ..table.names import KNOTS_IN, LAT_UNITS, LON_UNITS, POSITION_NAMES
 
 HOURS_IN = {"": 1.0, "h": 1.0, "hr": 1.0, "hour": 1.0, "hours": 1.0, "day": 24.0, "days": 24.0}
+HECTOPASCALS_IN = {"": 1.0} | factors_to("hPa")
+KILOMETRES_IN = {"km": 1.0} | dict.fromkeys(("nmi", "nm", "nmile", "nmiles"), 1.852)
 VOCABULARY = Vocabulary(
     {
         "storm": (
@@ -36,14 +39,28 @@ VOCABULARY = Vocabulary(
             ),
         ),
         "wmo_wind": ("wmowind",),
+        "pressure": (
+            *(
+                "usapres",
+                "centralpressure",
+                "centralpres",
+                "estimatedminimumcentralpressure",
+                "pressure",
+                "pres",
+            ),
+            *("mslp", "slp", "wmopres", "中心氣壓", "中心气压"),
+        ),
+        "rmw": ("rmw", "usarmw", "radiusofmaximumwind", "rmax"),
+        "r34": ("r34", "galeradius"),
+        "r34_quadrant": ("usar34ne", "usar34se", "usar34sw", "usar34nw", "r34ne", "r34se", "r34sw", "r34nw"),
+        "circle": ("circle", "probabilitycircle"),
         "interpolation": ("iflag",),
         NOT_NEEDED: (
             *("basin", "subbasin", "category", "grade", "nature", "stage", "status", "tracktype", "type"),
-            *("jmacode", "pressure", "pres", "mslp", "slp", "centralpres", "maxwindgust", "gust"),
-            "estimatedminimumcentralpressure",
+            *("jmacode", "maxwindgust", "gust"),
         ),
     },
-    {*LAT_UNITS, *LON_UNITS, *KNOTS_IN, *HOURS_IN, "hpa", "mb"},
+    {*LAT_UNITS, *LON_UNITS, *KNOTS_IN, *HOURS_IN, *HECTOPASCALS_IN, *KILOMETRES_IN},
 )
 
 

@@ -28,7 +28,8 @@ def _read_fix(fields: list[str]) -> Fix:
     time = epoch_seconds(_year(stamp // 10**6), stamp // 10**4 % 100, stamp // 100 % 100, stamp % 100)
     # Before 1977 the wind is blank, and what follows the pressure is the landfall mark or nothing.
     has_wind = len(fields) > 6 and len(fields[6]) <= 3 and fields[6] != "#"
-    return time, int(fields[3]) / 10, int(fields[4]) / 10, int(fields[6]) if has_wind else math.nan
+    wind = int(fields[6]) if has_wind else math.nan
+    return time, int(fields[3]) / 10, int(fields[4]) / 10, wind, int(fields[5])
 
 
 def read(document: Document, data: bytes, log: Log) -> list[Storm]:
@@ -39,6 +40,6 @@ def read(document: Document, data: bytes, log: Log) -> list[Storm]:
         year, number = divmod(int(header[1]), 100)
         name = " ".join(field for field in header if not field.isdigit())
         storms.append(
-            Storm(f"JMA{_year(year % 100)}{number:02}", name, _year(year % 100), document.source, fixes)
+            Storm(f"JMA{_year(year % 100)}{number:02}", name, _year(year % 100), document.source, fixes, 10.0)
         )
     return storms

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING
 
 from .. import netcdf
 from .._text import ascii_content, check_encoding
+from ..bufr import is_bufr
 from ..foreign import FOREIGN_TRACKS, named_format
 from ..meanings import Meanings
 from ..problems import Log, OnProblem
 from ..sources import Document, Sources, UnknownFormatError, read_each, read_one
 from ..table.frames import as_csv
 from ..table.times import checked_offset
-from . import atcf, cma, hurdat2, jma, synthetic, table
+from . import atcf, bufr, cma, cwa, hurdat2, jma, synthetic, table, tcvitals
 from .datasets import track_frame
 from .storms import Seen, Storm, assemble
 from .tracks import Tracks
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 #: A format must show itself this early in a file.
 _HEAD_BYTES = 8192
-_FORMATS = {"ATCF": atcf, "CMA": cma, "JMA": jma, "HURDAT2": hurdat2}
+_FORMATS = {"ATCF": atcf, "CMA": cma, "JMA": jma, "HURDAT2": hurdat2, "CWA": cwa, "TCVitals": tcvitals}
 
 
 class TrackReader:
@@ -44,6 +45,9 @@ class TrackReader:
                 frame = track_frame(document.source, netcdf.view_of(handle), log)
             self._note_offset(document, "netCDF")
             return table.read(Document(document.source, as_csv(frame), document.named), None, None, log)
+        if is_bufr(document.head):
+            log.fixed_format(document.source, "tracks", "BUFR")
+            return bufr.read(document, log)
         if cause := named_format(document.head, FOREIGN_TRACKS):
             raise UnknownFormatError(cause)
         document = document.whole()
@@ -88,7 +92,7 @@ def read_tracks(
     utc_offset_h: float | None = None,
     meanings: Meanings | None = None,
 ) -> Tracks:
-    """Read storm tracks: ATCF, CMA, JMA, HURDAT2, IBTrACS, STORM, or a table with headings.
+    """Read storm tracks: ATCF, CMA, JMA, HURDAT2, IBTrACS, STORM, forecasts, or a table with headings.
 
     Parameters
     ----------

@@ -1,14 +1,15 @@
 """Storms as a format's reader finds them, and the one cleaning step that makes them `Tracks`."""
 
+import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from plumrain_kernels.arrays import Flags, Floats
 from plumrain_kernels.constants import DAY, HOUR
-from plumrain_kernels.text.atcf import LAT, LINE, LON, TIME, WIND
+from plumrain_kernels.text.atcf import LAT, LINE, LON, PRESSURE, R34, RMW, TIME, WIND
 
 from ..._core.longitudes import east_of
 from ..problems import Log, UnreadableError
@@ -22,7 +23,12 @@ STRONGEST_KT = 250.0
 FASTEST_KT = 100.0
 _NO_NAMES = frozenset(("UNNAMED", "NOT_NAMED", "NONAME", "(NAMELESS)", "NAMELESS", "NO-NAME", "INVEST"))
 
-Fix: TypeAlias = tuple[float, float, float, float]
+#: The last column of a fix, after those that a b-deck has.
+CIRCLE = R34 + 1
+#: Outside these bounds a value is a code.
+_POSSIBLE = {PRESSURE: (800, 1050), RMW: (1, 1000), R34: (1, 1800), CIRCLE: (0, 5000)}
+
+Fix: TypeAlias = tuple[float, ...]
 #: By identifier, and then by a hash of its fixes, the file that a storm came from.
 Seen: TypeAlias = dict[str, dict[int, str]]
 
@@ -34,8 +40,12 @@ class Storm(NamedTuple):
     name: str
     season: int
     source: str
-    #: A row for each fix: line, time (s since 1970), latitude, longitude and wind (kt).
+    #: A row for each fix: line, time (s since 1970), latitude, longitude and wind (kt). Then as many
+    #: as the format has of: pressure (hPa), and the radii (km) of maximum wind, of 34 kt and of 70 %.
     fixes: Floats
+    wind_period_min: float = math.nan
+    #: When a forecast starts (s since 1970).
+    issued: float = math.nan
 
 
 def season_of(seconds: float, number: int = 99, southern: bool = False) -> int:
@@ -48,6 +58,12 @@ def run_label(storm: str, member: str, issued: float) -> str:
     """Name one track of a forecast, like ``WP312031/AP01/2031081012``. A blank or 0 is left out."""
     start = np.datetime64(int(issued), "s").item().strftime("%Y%m%d%H%M").removesuffix("00") if issued else ""
     return "/".join(filter(None, (storm, member, start)))
+
+
+def mean_radius(quadrants: Iterable[float]) -> float:
+    """Average the quadrants that have the wind, as for a b-deck. Give NaN if none has."""
+    reached = [radius for radius in quadrants if radius > 0]
+    return sum(reached) / len(reached) if reached else math.nan
 
 
 def miles_apart(lat: Floats, lon: Floats, to_lat: Floats, to_lon: Floats) -> Floats:
@@ -127,7 +143,7 @@ def _distinct(storms: Sequence[Storm], seen: Seen | None, log: Log) -> list[Stor
             kept.append(storm)
             continue
         twins = seen.setdefault(storm.identifier, {})
-        mark = hash((storm.fixes[:, TIME:] + 0.0).tobytes())
+        mark = hash((storm.fixes[:, TIME : WIND + 1] + 0.0).tobytes())
         if mark in twins:
             log.note(storm.source, None, f"repeats {storm.identifier} of {twins[mark]}; left out")
             continue
@@ -149,7 +165,14 @@ def assemble(storms: Sequence[Storm], log: Log, seen: Seen | None = None) -> Tra
     storms = _distinct(storms, seen, log)
     if not storms:
         return None
-    fixes = np.concatenate([storm.fixes for storm in storms]).T.copy()
+    fixes = np.full((CIRCLE + 1, sum(len(storm.fixes) for storm in storms)), np.nan)
+    end = 0
+    for storm in storms:
+        count, width = storm.fixes.shape
+        fixes[:width, end : end + count] = storm.fixes.T
+        end += count
+    for column, (least, most) in _POSSIBLE.items():
+        fixes[column, (fixes[column] < least) | (fixes[column] > most)] = np.nan
     owner = np.repeat(np.arange(len(storms)), [len(storm.fixes) for storm in storms])
 
     def report(faulty: Flags, cause: str) -> None:
@@ -189,8 +212,9 @@ def assemble(storms: Sequence[Storm], log: Log, seen: Seen | None = None) -> Tra
         ~moved & (np.abs(fixes[WIND] - fixes[WIND, leader]) > 0),
         "repeats a time with another wind; the first is kept",
     )
-    filling = ~moved & np.isnan(fixes[WIND, leader]) & ~np.isnan(fixes[WIND])
-    fixes[WIND, leader[filling]] = fixes[WIND, filling]
+    for values in fixes[WIND:]:
+        filling = ~moved & np.isnan(values[leader]) & ~np.isnan(values)
+        values[leader[filling]] = values[filling]
     fixes = np.ascontiguousarray(fixes[:, starts])
     owner = owner[starts]
 
@@ -201,7 +225,9 @@ def assemble(storms: Sequence[Storm], log: Log, seen: Seen | None = None) -> Tra
     report(jump, "lies further from the fix before it than a storm can move; kept, but check it")
 
     present, counts = np.unique(owner, return_counts=True)
-    identifiers, names, seasons, sources, _ = zip(*(storms[index] for index in present.tolist()), strict=True)
+    identifiers, names, seasons, sources, _, periods, issued = zip(
+        *(storms[index] for index in present.tolist()), strict=True
+    )
     return Tracks(
         np.array(identifiers),
         np.array(["" if name.upper() in _NO_NAMES else name for name in names]),
@@ -212,4 +238,10 @@ def assemble(storms: Sequence[Storm], log: Log, seen: Seen | None = None) -> Tra
         fixes[LAT],
         fixes[LON],
         fixes[WIND],
+        pressure_hpa=fixes[PRESSURE],
+        rmw_km=fixes[RMW],
+        r34_km=fixes[R34],
+        circle_km=fixes[CIRCLE],
+        wind_period_min=np.array(periods, np.float64),
+        issued=np.datetime64(0, "s") + np.array(issued).astype("timedelta64[s]"),
     )

@@ -18,9 +18,11 @@ from ..table.header import find_table
 from ..table.headings import TIME_NAMES
 from ..table.names import KNOTS_IN, LAT_UNITS, LON_UNITS
 from ..table.times import lacks_hour, times_of
-from .headings import HOURS_IN, VOCABULARY, is_header
+from .headings import HECTOPASCALS_IN, HOURS_IN, KILOMETRES_IN, VOCABULARY, is_header
 from .parting import Parting
 from .storms import Storm, run_label, season_of
+
+_PERIODS = {"USA_WIND": 1.0, "HKO CODE": 10.0, "DISTURBANCE_ID": 10.0}
 
 
 def _wind(table: Table, flags: list[str]) -> Floats:
@@ -45,6 +47,35 @@ def _wind(table: Table, flags: list[str]) -> Floats:
     if not columns:
         table.note(table.header_line, "no column is named like wind_kt, so the wind is missing")
     return np.where(is_interpolated, np.nan, wind)
+
+
+def _size(table: Table) -> list[Floats]:
+    """Give the pressure (hPa), and the radii (km) of maximum wind, of 34 kt and of 70 %."""
+
+    def read(meaning: str, units: dict[str, float]) -> list[Floats]:
+        found = [np.full(len(table.lines), np.nan)]
+        for column in sorted(range(len(table.headings)), key=lambda column: table.headings[column].rank):
+            heading = table.headings[column]
+            if heading.meaning == meaning and (meaning == "r34_quadrant" or len(found) == 1):
+                try:
+                    found.append(table.numbers(column, units))
+                except UnreadableError as error:  # the track is of use without it
+                    table.note(error.line, f"{error.cause}; that column is left out")
+        return found
+
+    pressure = read("pressure", HECTOPASCALS_IN)[-1]
+    quadrants = np.nan_to_num(read("r34_quadrant", KILOMETRES_IN)).clip(0)
+    gale = np.fmax(
+        read("r34", KILOMETRES_IN)[-1], quadrants.sum(axis=0) / (quadrants > 0).sum(axis=0).clip(1)
+    )
+    pressure = np.where(pressure > 50_000, pressure / 100, pressure)  # pascals with no unit
+    return [pressure, read("rmw", KILOMETRES_IN)[-1], gale, read("circle", KILOMETRES_IN)[-1]]
+
+
+def _wind_period(table: Table) -> float:
+    """Give the minutes over which the wind is averaged, where the headings show whose table it is."""
+    names = " ".join(heading.text.upper() for heading in table.headings)
+    return next((minutes for mark, minutes in _PERIODS.items() if mark in names), np.nan)
 
 
 def _reported(flags: list[str]) -> Flags:
@@ -87,7 +118,7 @@ def _storms(table: Table, stem: str, offset: float | None) -> list[Storm]:
     flags = [flag.upper() for flag in table.labels("interpolation") or blank]
     lat = table.optional("lat", LAT_UNITS)
     lon = table.optional("lon", LON_UNITS)
-    fixes = np.column_stack([table.lines, time, lat, lon, _wind(table, flags)])
+    fixes = np.column_stack([table.lines, time, lat, lon, _wind(table, flags), *_size(table)])
     placed = ~np.isnan(fixes[:, LAT] + fixes[:, LON])
     for line in fixes[~placed & ~np.isnan(time), LINE]:
         table.note(int(line), "has no position; row left out")
@@ -104,6 +135,7 @@ def _storms(table: Table, stem: str, offset: float | None) -> list[Storm]:
         rows_of.setdefault((labels[row], members[row], start[row]), []).append(row)
     has_members, has_starts = (len({key[part] for key in rows_of}) > 1 for part in (1, 2))
 
+    period = _wind_period(table)
     parting = Parting(table, fixes, stated is not None)
     storms = []
     for (label, member, issued), rows in rows_of.items():
@@ -116,7 +148,9 @@ def _storms(table: Table, stem: str, offset: float | None) -> list[Storm]:
             so_far[season] += 1
             suffix = f"-{season}" * (len(parts) > 1) + f"-{so_far[season]}" * (so_far[season] > 1)
             identifier = run_label((label or stem) + suffix, member * has_members, issued * has_starts)
-            storms.append(Storm(identifier, names[first], season, table.source, fixes[part]))
+            storms.append(
+                Storm(identifier, names[first], season, table.source, fixes[part], period, issued or np.nan)
+            )
     return storms
 
 

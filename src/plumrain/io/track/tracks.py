@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,10 +10,15 @@ from numpy.typing import NDArray
 
 from plumrain_kernels.arrays import Flags, Floats, Integers
 
+from ..._core.additions import ADDED
 from ...errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+#: What tracks may hold beyond their positions and winds: for each fix, and for each storm.
+MORE_BY_FIX = ("pressure_hpa", "rmw_km", "r34_km", "circle_km")
+MORE_BY_STORM = ("wind_period_min", "issued")
 
 
 def no_storm(storm: object, years: tuple[int, int] | None, seasons: Integers) -> str:
@@ -35,6 +40,12 @@ class Tracks:
         The fixes of storm ``i`` are ``offsets[i]:offsets[i + 1]``, in order of time.
     time, lat, lon, wind_kt
         For each fix: UTC, degrees north, degrees east from 0 to 360, and the maximum wind (kt) or NaN.
+    pressure_hpa, rmw_km, r34_km, circle_km
+        For each fix, or NaN: the central pressure; the radius of maximum wind, and the mean radius of 34 kt;
+        and for a forecast, the radius within which the centre will lie with a chance of 70 %.
+    wind_period_min, issued
+        For each storm: the minutes over which its wind is averaged, or NaN; and when a forecast starts, or
+        NaT.
     """
 
     storm: NDArray[np.str_]
@@ -46,8 +57,19 @@ class Tracks:
     lat: Floats
     lon: Floats
     wind_kt: Floats
+    pressure_hpa: Any = field(default=None, metadata=ADDED)
+    rmw_km: Any = field(default=None, metadata=ADDED)
+    r34_km: Any = field(default=None, metadata=ADDED)
+    circle_km: Any = field(default=None, metadata=ADDED)
+    wind_period_min: Any = field(default=None, metadata=ADDED)
+    issued: Any = field(default=None, metadata=ADDED)
 
     def __post_init__(self) -> None:
+        for name in (*MORE_BY_FIX, *MORE_BY_STORM):
+            shape = np.shape(self.time if name in MORE_BY_FIX else self.storm)
+            if np.shape(getattr(self, name)) != shape:  # not given, or left behind by ``dataclasses.replace``
+                unknown: Any = np.datetime64("NaT", "s") if name == "issued" else np.nan
+                object.__setattr__(self, name, np.full(shape, unknown))
         # Kernels index by these offsets without checking them.
         sizes = {np.shape(values) for values in (self.time, self.lat, self.lon, self.wind_kt)}
         if len(self.offsets) != len(self.storm) + 1 or self.offsets[0] or sizes != {(self.offsets[-1],)}:
@@ -91,16 +113,27 @@ class Tracks:
         """
         if not (keep := self.matches(storm, years)).any():
             raise InputError(no_storm(storm, years, self.season))
+        return self._only(keep)
+
+    def _only(self, keep: Flags) -> "Tracks":
         offsets = np.concatenate([[0], np.diff(self.offsets)[keep].cumsum()])
-        storms = {key: getattr(self, key)[keep] for key in ("storm", "name", "source", "season")}
-        fixes = {key: getattr(self, key)[keep[self.storm_index]] for key in ("time", "lat", "lon", "wind_kt")}
+        storms = {
+            key: getattr(self, key)[keep] for key in ("storm", "name", "source", "season", *MORE_BY_STORM)
+        }
+        fixes = {
+            key: getattr(self, key)[keep[self.storm_index]]
+            for key in ("time", "lat", "lon", "wind_kt", *MORE_BY_FIX)
+        }
         return Tracks(offsets=offsets, **storms, **fixes)
 
     def to_frame(self) -> "pd.DataFrame":
-        """Give a row for each fix: storm, name, season, time, lat, lon and wind_kt."""
+        """Give a row for each fix: storm, name, season, time, lat, lon, wind_kt, and what else any has."""
         import pandas as pd
 
         columns: dict[str, Any] = {
             key: getattr(self, key)[self.storm_index] for key in ("storm", "name", "season")
         }
-        return pd.DataFrame(columns | {key: getattr(self, key) for key in ("time", "lat", "lon", "wind_kt")})
+        known = [key for key in MORE_BY_FIX if not np.isnan(getattr(self, key)).all()]
+        return pd.DataFrame(
+            columns | {key: getattr(self, key) for key in ("time", "lat", "lon", "wind_kt", *known)}
+        )

@@ -22,7 +22,7 @@ from ...cli.options import (
     years_of,
 )
 from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, count_statuses, progress, running, say
-from .shared import Storm, TrackFiles, UtcOffset, read
+from .shared import Centre, Storm, TrackFiles, UtcOffset, rain_model_at, read
 
 
 def fit_rain(
@@ -38,7 +38,9 @@ def fit_rain(
     ],
     out: ModelOut,
     years: Years = None,
-    form: Annotated[str, typer.Option(metavar="F", help="harmonic, or kernel.")] = "harmonic",
+    form: Annotated[
+        str, typer.Option(metavar="F", help="local-wind, harmonic, kernel or published.")
+    ] = "local-wind",
     bandwidth_km: Annotated[float, number("The kernel form's Gaussian width.")] = 80.0,
     radius_km: Annotated[float, number("Count a storm's rain while it is this near.")] = 500.0,
     most_mm: Annotated[float, number("The largest believable depth in an hour.")] = 200.0,
@@ -57,8 +59,10 @@ def fit_rain(
     """Fit a basin's rain to storms' positions and winds."""
     seasons = years_of(years)
     lat, lon = numbers_of(centre, "--centre", "24.7,121.4", 2)
-    if form not in ("harmonic", "kernel"):
-        raise typer.BadParameter(f"{form!r} is neither harmonic nor kernel", param_hint="--form")
+    if form not in ("local-wind", "harmonic", "kernel", "published"):
+        raise typer.BadParameter(
+            f"{form!r} is none of local-wind, harmonic, kernel and published", param_hint="--form"
+        )
     with running(
         [*tracks, *gauges],
         meaning,
@@ -95,8 +99,10 @@ def fit_rain(
 def rain(
     tracks: TrackFiles,
     rain_model: Annotated[
-        str, typer.Option(metavar="M", help="shihmen, published or a model file.")
-    ] = "shihmen",
+        str | None,
+        typer.Option(metavar="M", help="shihmen (the default), published, r-cliper or a model file."),
+    ] = None,
+    centre: Centre = None,
     years: Years = None,
     storm: Storm = None,
     utc_offset: UtcOffset = None,
@@ -123,7 +129,7 @@ def rain(
         from ...cli import archives, output
         from . import reports
 
-        model = typhoon.load_rain_model(rain_model)
+        model = rain_model_at(rain_model, centre) or typhoon.load_rain_model()
         options: dict[str, Any] = {
             "rain_model": model,
             "storm": storm,

@@ -7,7 +7,18 @@ import typer
 
 from ...cli.options import Encoding, Json, Meaning, Out, Plot, number, numbers_of
 from ...cli.run import DATA_SUFFIXES, FIGURE_SUFFIXES, running, say
-from .shared import FORMATS, Archive, Model, Storm, UtcOffset, read, track_model
+from .shared import (
+    FORMATS,
+    Archive,
+    Centre,
+    Model,
+    Storm,
+    Technique,
+    UtcOffset,
+    rain_model_at,
+    read,
+    track_model,
+)
 
 
 def _check_state_options(
@@ -27,12 +38,37 @@ def _check_state_options(
         raise typer.BadParameter(f"give a TRACK, or the storm's whole state; missing: {flags(missing)}")
 
 
+def _errors_of(text: str | None) -> float | dict[float, float] | None:
+    try:
+        if text is None or ":" not in text:
+            return None if text is None else float(text)
+        return {float(lead): float(radius) for lead, radius in (pair.split(":") for pair in text.split(","))}
+    except ValueError:
+        raise typer.BadParameter(
+            f"{text!r} is not like 100 or 24:90,72:250", param_hint="--error-km"
+        ) from None
+
+
 def forecast(
     track: Annotated[
         list[Path] | None, typer.Argument(metavar="TRACK", help=FORMATS, show_default=False)
     ] = None,
     at: Annotated[
-        str | None, typer.Option(metavar="TIME", help="The fix to start from. By default, the last.")
+        str | None,
+        typer.Option(metavar="TIME", help="The fix or forecast to start from. By default, the last."),
+    ] = None,
+    along: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE...", help="Follow this forecast: an a-deck, CWA's JSON, ECMWF's BUFR or a table."
+        ),
+    ] = None,
+    technique: Technique = None,
+    error_km: Annotated[
+        str | None,
+        typer.Option(
+            metavar="KM", help="With --along, the 70 % circle's radius at 24 h, or by lead like 24:90,72:250."
+        ),
     ] = None,
     storm: Storm = None,
     lat: Annotated[float | None, number("Latitude (degrees north).")] = None,
@@ -51,9 +87,11 @@ def forecast(
         str | None,
         typer.Option(
             metavar="M",
-            help="shihmen (the default), published (the default with --model published), none or a file.",
+            help="shihmen (the default), published (the default with --model published), r-cliper, "
+            "none or a file.",
         ),
     ] = None,
+    centre: Centre = None,
     members: Annotated[
         int | None,
         typer.Option(min=0, metavar="N", help="Ensemble size. By default 1000, if the model has a cone."),
@@ -74,7 +112,8 @@ def forecast(
 ) -> None:
     """Forecast one storm's track and basin rain.
 
-    Start from a fix of a TRACK, or give the storm's state. A .csv from --out is the hourly rain.
+    Start from a fix of a TRACK, or give the storm's state. Or follow an official forecast or an ensemble with
+    --along, for which a TRACK is the past. A .csv from --out is the hourly rain.
     """
     state_options = {
         "lat": lat,
@@ -86,9 +125,18 @@ def forecast(
         "wind_kt": wind_kt,
         "time": time,
     }
-    _check_state_options(bool(track), state_options, at, storm)
+    if along:
+        if archive or model != "wnp" or any(value is not None for value in state_options.values()):
+            raise typer.BadParameter(
+                "it gives the track, so leave out --model and the state", param_hint="--along"
+            )
+    elif technique or error_km:
+        raise typer.BadParameter("--technique and --error-km need --along")
+    else:
+        _check_state_options(bool(track), state_options, at, storm)
+    errors = _errors_of(error_km)
     depths = numbers_of(depths_mm, "--depths-mm", "100,200,350")
-    inputs = [*(track or ()), *(archive or ()), model, rain_model]
+    inputs = [*(track or ()), *(along or ()), *(archive or ()), model, rain_model]
     with running(
         inputs,
         meaning,
@@ -98,20 +146,40 @@ def forecast(
     ) as run:
         from ... import typhoon
         from ...cli import output
+        from .._along import past_of
+        from .._wind_period import with_wind_period
         from . import reports
 
         tracks = read(track, encoding, run, utc_offset) if track else None
-        state = (
-            typhoon.storm_state(**state_options) if tracks is None else typhoon.state_at(tracks, at, storm)
+        basin = (
+            None
+            if rain_model and rain_model.lower() == "none"
+            else rain_model_at(rain_model, centre) or "auto"
         )
-        if wind_kt is not None:
-            state["wind_kt"] = wind_kt
-        chosen = track_model(model, archive, tracks, encoding, run)
-        basin = None if rain_model and rain_model.lower() == "none" else rain_model or "auto"
-        members = (1000 if chosen.spread else 0) if members is None else members
-        if members_out and not (members and basin):
+        if members_out and (members == 0 or not basin):
             raise typer.BadParameter("it needs an ensemble and a rain model", param_hint="--members-out")
-        result = typhoon.forecast(state, chosen, basin, members=members, seed=seed, depths_mm=depths)
+        ensemble: dict[str, Any] = {"seed": seed, "depths_mm": depths}
+        if along:
+            forecasts = read(along, encoding, run, utc_offset)
+            choices: dict[str, Any] = {"at": at, "storm": storm, "technique": technique, "past": tracks}
+            ensemble |= {"members": 1000 if members is None else members, "error_km": errors}
+            result = typhoon.forecast_along(
+                forecasts, "shihmen" if basin == "auto" else basin, **choices, **ensemble
+            )
+            observed = past_of(forecasts, str(result["storm"].values), tracks)
+        else:
+            chosen = track_model(model, archive, tracks, encoding, run)
+            if tracks is None:
+                state = typhoon.storm_state(**state_options)
+            else:
+                state = typhoon.state_at(with_wind_period(tracks, chosen.wind_period_min), at, storm)
+            if wind_kt is not None:
+                state["wind_kt"] = wind_kt
+            members = (1000 if chosen.spread else 0) if members is None else members
+            if members_out and not members:
+                raise typer.BadParameter("it needs an ensemble and a rain model", param_hint="--members-out")
+            result = typhoon.forecast(state, chosen, basin, members=members, **ensemble)
+            observed = None if tracks is None else tracks.select(str(result["storm"].values))
 
         record = reports.forecast_record(result)
         if out:
@@ -121,7 +189,6 @@ def forecast(
         if plot:
             from .. import plots
 
-            observed = None if tracks is None else tracks.select(record["storm"])
             output.save_figure(plot, plots.typhoon_forecast(result, observed))
         if as_json:
             print(output.as_json(record), end="")

@@ -12,12 +12,20 @@ from ..._core.results import status_names
 from ...bulk import Archive
 from ...cli.output import print_table, print_text
 from ...cli.tables import flat
-from .. import RainClimatology
+from .. import CompositeRule, RainClimatology
 
 _TRACK = ("north_nmi", "west_nmi", "lat", "lon", "wind_kt", "cone_km")
 _RAIN = (
     *("total_mm", "peak_time", "peak_mm", "strike", "closest_km", "closest_time"),
-    *("significant_mm", "duration_h", "sigma_h", "guidance_24h_mm", "guidance_48h_mm", "paper_24h_mm"),
+    *(
+        "significant_mm",
+        "duration_h",
+        "sigma_h",
+        "guidance_24h_mm",
+        "guidance_48h_mm",
+        "paper_24h_mm",
+        "fallen_mm",
+    ),
 )
 _MEANINGS = {
     "short_history": "under 18 h of past, so the oldest known motion stands in for that of 12 h ago",
@@ -33,7 +41,7 @@ _MEANINGS = {
 
 
 def _after(result: xr.Dataset, axis: str) -> Any:
-    return result["time"].values + result[axis].values.astype("timedelta64[h]")
+    return result["time"].values + np.round(3600 * result[axis].values).astype("timedelta64[s]")
 
 
 def _track_table(result: xr.Dataset) -> pd.DataFrame:
@@ -116,6 +124,7 @@ def forecast_record(result: xr.Dataset) -> dict[str, Any]:
         record["ensemble"] = {
             "members": parameters["members"],
             "seed": parameters["seed"],
+            "errors": parameters.get("errors", "the track model's errors"),
             "strike_probability": result["strike_probability"].item(),
             "total_mm": {f"p{percentile}": total for percentile, total in totals.items()},
             "exceedance": [
@@ -151,6 +160,8 @@ def print_forecast(result: xr.Dataset, title: str | None = None) -> None:
         f"{'a strike' if rain['strike'] else 'a miss'}, {rain['closest_km']:.0f} km at {rain['closest_time']}"
     )
     lines = {"closest approach": passage, "total": f"{rain['total_mm']:.1f} mm"}
+    if np.isfinite(rain.get("fallen_mm", np.nan)):
+        lines["already fallen"] = f"{rain['fallen_mm']:.1f} mm more, by the past track"
     if rain["peak_time"]:
         lines["wettest hour"] = f"{rain['peak_mm']:.1f} mm, ending {rain['peak_time']}"
     if rain.get("duration_h"):
@@ -165,7 +176,7 @@ def print_forecast(result: xr.Dataset, title: str | None = None) -> None:
     blocks = {f"Rain ({rain['model']})": lines}
     if ensemble:
         blocks[
-            f"Ensemble ({ensemble['members']:,} members, seed {ensemble['seed']}; the track's error alone)"
+            f"Ensemble ({ensemble['members']:,} members, seed {ensemble['seed']}; from {ensemble['errors']})"
         ] = {
             "strike probability": f"{100 * ensemble['strike_probability']:.0f} %",
             "total": ", ".join(f"{name} {total:.0f}" for name, total in ensemble["total_mm"].items()) + " mm",
@@ -212,7 +223,7 @@ def storm_totals(rows: pd.DataFrame) -> pd.DataFrame:
     return totals.reset_index()
 
 
-def print_rain_fit(model: RainClimatology) -> None:
+def print_rain_fit(model: RainClimatology | CompositeRule) -> None:
     """Print what a rain model was fitted on, and its skill."""
     training = model.training
     scores = model.training["scores"]
@@ -228,6 +239,12 @@ def print_rain_fit(model: RainClimatology) -> None:
         ("mean of the others", None, scores["baseline_error_mm"]),
     ]
     print_table(pd.DataFrame(rows, columns=["model", "r", "mean_absolute_error_mm"]), {"r": 2})
+    if isinstance(model, CompositeRule):
+        print_text("\nThe rule")
+        print_table(pd.DataFrame([model.rule._asdict()]), {"inner_factor": 2, "total_factor": 2})
+        for key in ("side", "strength"):
+            print_text(f"\nMean total by {key}")
+            print_table(pd.DataFrame.from_dict(training[f"by_{key}"], "index").rename_axis(key).reset_index())
     if training["guidance_scores"]:
         print_text("\nNear-miss guidance on storms left out; the baseline is the mean of the others")
         print_table(pd.DataFrame(training["guidance_scores"]))

@@ -1,10 +1,11 @@
 """Options and steps that the typhoon commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ...cli.options import numbers_of
 from ...cli.run import Run, progress
 
 if TYPE_CHECKING:
@@ -25,6 +26,24 @@ Storm = Annotated[str | None, typer.Option(metavar="ID", help="Use this storm al
 UtcOffset = Annotated[
     float | None, typer.Option(metavar="H", help="Hours that a track table's clock is ahead of UTC.")
 ]
+Centre = Annotated[
+    str | None,
+    typer.Option("--centre", "--center", metavar="LAT,LON", help="The place, for --rain-model r-cliper."),
+]
+Technique = Annotated[
+    str | None, typer.Option(metavar="NAMES", help="Whose forecast tracks to use, like JTWC or 'AP*'.")
+]
+
+
+def rain_model_at(name: str | None, centre: str | None) -> Any:
+    """Give the rain model that is named, or r-cliper at a centre; None if neither is given."""
+    from ... import typhoon
+
+    if centre is None and name is None:
+        return None
+    return typhoon.load_rain_model(
+        name or "r-cliper", numbers_of(centre, "--centre", "14.6,121", 2) if centre else None
+    )
 
 
 def read(paths: list[Path], encoding: str | None, run: Run, utc_offset: float | None = None) -> "Tracks":
