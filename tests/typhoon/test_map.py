@@ -61,6 +61,11 @@ def test_an_ensemble_gives_chances():
     assert result.exceedance_probability.values.tolist() == [0.75, 0.25]
 
 
+def test_a_stroke_in_a_name_does_not_make_an_ensemble():
+    storms = pd.concat([standing(60, storm="Anna/Bella"), standing(90, 2032, storm="Cora/Dina")])
+    assert "return_level_mm" in typhoon.rain_map(storms, 20, 179.9)
+
+
 def test_return_levels_and_their_intervals_against_the_known_distribution():
     """Two storms a year, whose wind over 35 kt is exponential with a mean of 15 kt."""
     periods = np.array([2, 10, 50])

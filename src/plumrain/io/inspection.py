@@ -23,6 +23,9 @@ from .sources import Document, Paths, Sources, each_file, in_memory, read_each, 
 from .stations import read_places
 from .track.read import TrackReader
 
+#: What every refusal of a known format says.
+_BY_NAME = "which is not read"
+
 
 class _Inspection(Log):
     """Keeps each fate."""
@@ -90,7 +93,7 @@ def _inspect_cases(log: Log, document: Document) -> Iterator[object]:
         log.described(fate)
     log.join(best.log.take())
     if best.error:
-        named = (one.error for one in trials if one.error and "which is not read" in one.error.cause)
+        named = (one.error for one in trials if one.error and _BY_NAME in one.error.cause)
         raise next(named, best.error)
     yield document
 
@@ -105,8 +108,8 @@ def _inspect_document(path: Path, log: Log, document: Document) -> Iterator[obje
             return
     try:
         yield from _inspect_cases(log, document)
-    except UnreadableError:
-        if not document.head.startswith(netcdf.SIGNATURES):
+    except UnreadableError as error:
+        if _BY_NAME in error.cause or not document.head.startswith(netcdf.SIGNATURES):
             raise
         with Files() as files:  # it may be a grid whose axes are still to be stated
             yield describe_document(files, path, document, "everything", log)

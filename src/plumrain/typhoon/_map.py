@@ -22,7 +22,7 @@ from ._labels import MAP_LABELS
 from ._models import load_rain_model
 from ._path_rain import check_ensemble, error_factors
 from ._rain_model import RainModel
-from ._runs import chosen_run
+from ._runs import chosen_run, storms_of
 from ._sources import TrackSource, as_tracks
 from ._tally import added, return_levels, tally
 from ._track_rain import passages
@@ -60,7 +60,7 @@ def _layout(lat: Any, lon: Any, points: pd.DataFrame | None) -> xr.DataArray:
 
 def is_forecast(tracks: Tracks) -> bool:
     """Tell forecasts and members from storms that happened, or might have."""
-    return not np.isnat(tracks.issued).all() or any("/" in label for label in tracks.storm)
+    return not np.isnat(tracks.issued).all() or np.unique(storms_of(tracks)).size < len(tracks)
 
 
 @dataclasses.dataclass(kw_only=True)
