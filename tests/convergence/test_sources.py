@@ -104,7 +104,7 @@ def test_a_series_may_come_whole(save):
         (lambda: convergence.develop([0, 1, 2]), "give the times and the geostrophic vorticity"),
         (
             lambda: convergence.develop(pd.DataFrame({"a": [1, 2]})),
-            "the DataFrame.*time_h and vorticity_per_h",
+            "DataFrame: .*time_h and vorticity_per_h",
         ),
     ],
 )

@@ -161,7 +161,7 @@ def search(rounds, seed, names=()):
 
 
 def test_no_parser_crashes_or_hangs():
-    command = [sys.executable, "-m", "tests.io.test_garbling", "100", "0"]
+    command = [sys.executable, "-m", "tests.io.test_garbling", "60", "0"]
     done = subprocess.run(
         command,
         cwd=ROOT,

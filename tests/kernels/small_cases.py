@@ -165,7 +165,7 @@ def zonal_cases():
         )
         arrays |= _numbers(method, grid)
 
-    grid["specific_humidity"] = 0 * grid.temperature + [0, 0.005, np.nan]
+    grid["specific_humidity"] = 0 * grid.temperature.drop_attrs() + [0, 0.005, np.nan]
     grid["temperature"][..., 0, 0] = np.nan
     names = ["theta_se", "relative_humidity_700", "dewpoint_depression_700"]
     arrays |= _numbers("derived", zonal.diagnostic_fields(grid, names))

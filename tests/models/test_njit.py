@@ -37,6 +37,7 @@ def test_hail():
         return out, status
 
     cases = storm_soundings()
+    cases.eastward_wind[: cases.offsets[3]] = np.nan  # so that the statuses differ
     names = (
         "offsets",
         "pressure",

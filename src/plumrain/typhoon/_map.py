@@ -249,8 +249,10 @@ def rain_map(
     Examples
     --------
     >>> import pandas as pd
-    >>> still = pd.DataFrame({"time": ["2027-08-14 01:00", "2027-08-15"], "lat": 20, "lon": 125, "wind_kt":
-    35}) >>> round(rain_map(still, 20, 125).total_mm.item() / 25.4, 2) # inches in a day 2.86
+    >>> day = ["2027-08-14 01:00", "2027-08-15 00:00"]
+    >>> still = pd.DataFrame({"time": day, "lat": 20, "lon": 125, "wind_kt": 35})
+    >>> round(rain_map(still, 20, 125).total_mm.item() / 25.4, 2)  # inches in a day
+    2.86
     """
     plan = MapPlan(
         lat=lat,
