@@ -16,11 +16,12 @@ lint: .venv/.has-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Runs each benchmark once, to show that it works. docs/benchmarks.md has the commands that measure.
+# Runs each benchmark once, to show that it works: the timings by pytest, and the peaks of memory by asv.
+# docs/benchmarks.md has the commands that measure.
 bench: .venv/.has-bench .venv/.has-test
 	$(BIN)/pytest benches --benchmark-disable -q -p no:cacheprovider
 	$(BIN)/asv machine --yes > /dev/null
-	$(BIN)/asv run --quick --python=same --show-stderr
+	$(BIN)/asv run --quick --python=same --show-stderr --bench peakmem_
 
 # wheel-newest and wheel-lowest try the wheel at both ends of what it supports.
 wheel-%:

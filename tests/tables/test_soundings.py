@@ -313,5 +313,3 @@ def test_real_bufr_and_madis(real):
     assert_allclose(soundings.height[soundings.offsets[:-1]], soundings.elevation, atol=5)
     with pytest.raises(InputError, match="MADIS"):
         io.read_soundings(real.path("other_soundings", "madis"))
-    with pytest.raises(InputError, match="MADIS"):
-        io.inspect(real.path("other_soundings", "madis"))

@@ -1,5 +1,7 @@
 """Tracks, states and gauges in each form that a user may hold."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -145,8 +147,8 @@ class TestGauges:
             np.random.default_rng(0).gamma(0.5, 2, (time.size, 2)).round(1), time, ["A (mm)", "B (mm)"]
         )
 
-    @pytest.mark.filterwarnings("ignore:on storms left out")  # the rain is noise
     def test_every_form_gives_the_same_model(self, frame, local, save):
+        warnings.filterwarnings("ignore", "on storms left out")  # the rain is noise
         utc = xr.DataArray(local.values, {"time": local.index - pd.Timedelta(hours=8), "gauge": ["A", "B"]})
         long = local.rename_axis("time").reset_index().melt("time", var_name="station", value_name="rain_mm")
         expected = typhoon.fit_rain(frame, utc, (21, 124)).rate_mm_h
