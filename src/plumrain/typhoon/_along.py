@@ -20,7 +20,7 @@ from .._core.notices import warn
 from .._core.results import describe, labelled
 from ..errors import InputError
 from ..io import Tracks
-from ..io.track.tracks import MORE_BY_FIX
+from ..io.track.tracks import BY_FIX
 from ._labels import LABELS
 from ._models import load_rain_model
 from ._path_rain import PERCENTILES, Variables, check_ensemble, member_rain, track_rain, with_hour_ends
@@ -31,7 +31,6 @@ from ._state import seconds
 from ._track_rain import bridged, interpolated, rain, size_of, speed_around
 from ._wind_period import with_wind_period
 
-_BY_FIX = ("time", "lat", "lon", "wind_kt", *MORE_BY_FIX)
 #: The share of forecasts that end within a warning centre's probability circle.
 _CIRCLE_SHARE = 0.7
 #: With no circle in the file, its radius grows by this much a day (km): about half the cone of ``wnp``.
@@ -153,7 +152,7 @@ def _fallen_mm(past: Tracks | None, issued: np.datetime64, basin: RainModel) -> 
     """Estimate the rain up to the start, from the fixes up to then; NaN if there are none."""
     if past is None or (known := past.time <= issued).sum() < 2:
         return np.nan
-    by_fix = {name: values[known] for name, values in vars(past).items() if name in _BY_FIX}
+    by_fix = {name: getattr(past, name)[known] for name in BY_FIX}
     hourly = rain(dataclasses.replace(past, offsets=np.array([0, known.sum()]), **by_fix), basin)["rain_mm"]
     return float(hourly.values.sum())
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 #: What tracks may hold beyond their positions and winds: for each fix, and for each storm.
 MORE_BY_FIX = ("pressure_hpa", "rmw_km", "r34_km", "circle_km")
+BY_FIX = ("time", "lat", "lon", "wind_kt", *MORE_BY_FIX)
 MORE_BY_STORM = ("wind_period_min", "issued")
 
 
@@ -120,10 +121,7 @@ class Tracks:
         storms = {
             key: getattr(self, key)[keep] for key in ("storm", "name", "source", "season", *MORE_BY_STORM)
         }
-        fixes = {
-            key: getattr(self, key)[keep[self.storm_index]]
-            for key in ("time", "lat", "lon", "wind_kt", *MORE_BY_FIX)
-        }
+        fixes = {key: getattr(self, key)[keep[self.storm_index]] for key in BY_FIX}
         return Tracks(offsets=offsets, **storms, **fixes)
 
     def to_frame(self) -> "pd.DataFrame":
