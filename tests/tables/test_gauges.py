@@ -56,6 +56,17 @@ class TestRunningTotals:
         assert_array_equal(gauges[:7, 0], [np.nan, 0, 1, 2.5, 6, np.nan, 9])
         assert not notes
 
+    def test_a_weighing_gauges_drift_is_no_reset(self, reading):
+        total = 100 + RAIN.cumsum() - 0.1 * (np.arange(24) >= 14)
+        assert_allclose(reading(io.read_gauges, gauge().assign(rain_mm=total))[0][1:, 0], RAIN[1:])
+
+    @pytest.mark.parametrize("rain", [RAIN / 20, np.full(24, 2.0)], ids=["small", "never dry"])
+    def test_one_that_is_in_doubt_is_named(self, reading, rain):
+        table = gauge().assign(rain_mm=rain.cumsum())
+        assert "--meaning rain_mm=running_total" in reading(io.read_gauges, table)[1]
+        gauges, _ = reading(io.read_gauges, table, meanings={"rain_mm": "running_total"})
+        assert_allclose(gauges[1:, 0], rain[1:], atol=1e-8)
+
     def test_real_rain_is_never_taken_for_one(self, real):
         gauges = io.read_gauges(real.path("rain", "cwa_stations", "466930.csv.gz"), utc_offset_h=8)
         days = gauges.values[: gauges.size // 24 * 24].reshape(-1, 24)

@@ -12,6 +12,10 @@ from .columns import CARRIED
 
 #: Rain seldom repeats a depth of this much (mm) from step to step; a total does so whenever it is dry.
 _LEAST_PLATEAU = 5.0
+#: A total that falls by less than this share of itself has not been reset: a weighing gauge drifts.
+_MOST_DRIFT = 0.1
+#: Rain does not go so many steps without once slackening.
+_LONGEST_RISE = 12
 
 
 def _is_running_total(values: Floats) -> bool:
@@ -25,11 +29,17 @@ def _is_running_total(values: Floats) -> bool:
     return bool(rises >= 3 and stands >= 3 and 20 * falls <= rises + stands)
 
 
+def _never_falls(values: Floats) -> bool:
+    """Tell what may be a total that is too small, or too wet, to stand still while high."""
+    steps = np.diff(values[values >= 0])
+    return bool(steps.size >= _LONGEST_RISE and (steps > 0).sum() >= 3 and (steps >= 0).all())
+
+
 def _differences(total: Floats, follows: Flags) -> Floats:
     """Give each step's rain. After a reset it is the total itself; after a gap, unknown unless none fell."""
     total = np.where(total >= 0, total, np.nan)
     rise = np.diff(total, prepend=np.nan).round(9)
-    rain = np.where(rise < 0, total, rise)
+    rain = np.where(-rise > _MOST_DRIFT * (total - rise), total, rise.clip(0))
     return np.where(total == 0, 0.0, np.where(follows | (rise == 0), rain, np.nan))
 
 
@@ -59,6 +69,11 @@ def by_step(
             reinterpret(table, column, "it rises and stands, and seldom falls", "running_total")
             cause = f"{heading.text!r} is a running total by its values, so its rises are taken as the rain"
             table.note(table.header_line, f"{cause}; if it is not, give {option(heading.text, 'rain')}")
+        elif any(_never_falls(rain[rows]) for rows in gauges):
+            cause = f"{heading.text!r} never falls, but is taken as each step's own rain"
+            table.note(
+                table.header_line, f"{cause}; for a total, give {option(heading.text, 'running_total')}"
+            )
     sums = 0
     for rows in gauges:
         follows = np.diff(time[rows], prepend=np.nan) == step
